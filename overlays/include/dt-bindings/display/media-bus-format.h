@@ -1,0 +1,45 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The values of "bus-format", under the names that vendor trees use.
+ *
+ * Kernels disagree about the codes from 0x101b up. Where one code has two names here, the
+ * interface that the panel is on tells them apart.
+ */
+
+#ifndef _DT_BINDINGS_DISPLAY_MEDIA_BUS_FORMAT_H
+#define _DT_BINDINGS_DISPLAY_MEDIA_BUS_FORMAT_H
+
+/* Parallel: one cycle a pixel. */
+#define MEDIA_BUS_FMT_RGB888_1X24		0x100a
+#define MEDIA_BUS_FMT_RBG888_1X24		0x100e
+#define MEDIA_BUS_FMT_BGR888_1X24		0x1013
+#define MEDIA_BUS_FMT_GBR888_1X24		0x1014
+#define MEDIA_BUS_FMT_RGB666_1X18		0x1009
+#define MEDIA_BUS_FMT_RGB666_1X24_CPADHI	0x1015
+#define MEDIA_BUS_FMT_RGB565_1X16		0x1017
+#define MEDIA_BUS_FMT_RGB565_1X24_CPADHI	0x1022
+
+/* Serial: several cycles a pixel. */
+#define MEDIA_BUS_FMT_RGB888_3X8		0x101c
+#define MEDIA_BUS_FMT_BGR888_3X8		0x101b
+#define MEDIA_BUS_FMT_RGB888_DUMMY_4X8		0x101f
+#define MEDIA_BUS_FMT_BGR888_DUMMY_4X8		0x1020
+#define MEDIA_BUS_FMT_RGB666_3X6		0x1100
+#define MEDIA_BUS_FMT_RGB565_2X8_LE		0x1008
+#define MEDIA_BUS_FMT_BGR565_2X8_LE		0x1006
+
+/* Older names of the serial formats. */
+#define MEDIA_BUS_FMT_SRGB888_3X8		MEDIA_BUS_FMT_RGB888_3X8
+#define MEDIA_BUS_FMT_SBGR888_3X8		MEDIA_BUS_FMT_BGR888_3X8
+#define MEDIA_BUS_FMT_SRGB888_DUMMY_4X8		MEDIA_BUS_FMT_RGB888_DUMMY_4X8
+#define MEDIA_BUS_FMT_SBGR888_DUMMY_4X8		MEDIA_BUS_FMT_BGR888_DUMMY_4X8
+
+/* LVDS. SPWG is the VESA mapping. */
+#define MEDIA_BUS_FMT_RGB666_1X7X3_SPWG		0x1010
+#define MEDIA_BUS_FMT_RGB666_1X7X3_JEIDA	0x101b
+#define MEDIA_BUS_FMT_RGB888_1X7X4_SPWG		0x1011
+#define MEDIA_BUS_FMT_RGB888_1X7X4_JEIDA	0x1012
+#define MEDIA_BUS_FMT_RGB101010_1X7X5_SPWG	0x1026
+#define MEDIA_BUS_FMT_RGB101010_1X7X5_JEIDA	0x1027
+
+#endif
