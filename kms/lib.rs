@@ -1,0 +1,42 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Safe wrappers over the C interfaces that a display driver needs and the `kernel` crate lacks.
+//!
+//! This is the only shipped crate with `unsafe` code, and it knows nothing of Rockchip. It does
+//! not use `kernel::drm`, which exists only when DRM is built in.
+
+use kernel::prelude::*;
+
+pub mod backlight;
+mod bindings;
+pub mod bridge;
+pub mod debugfs;
+pub mod dsi;
+pub mod dw_dsi;
+pub mod gpio;
+pub mod mcu;
+pub mod mode;
+pub mod of;
+pub mod panel;
+pub mod phy;
+pub mod pinctrl;
+pub mod regmap;
+pub mod regulator;
+pub mod spi;
+
+module! {
+    type: Library,
+    name: "rockchip_kms_rs",
+    authors: ["The rockchip-drm-rs authors"],
+    description: "Library of the Rockchip display drivers in Rust",
+    license: "GPL v2",
+}
+
+/// The module only holds code for others.
+struct Library;
+
+impl kernel::Module for Library {
+    fn init(_module: &'static ThisModule) -> Result<Self> {
+        Ok(Self)
+    }
+}
