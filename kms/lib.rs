@@ -5,7 +5,13 @@
 //! This is the only shipped crate with `unsafe` code, and it knows nothing of Rockchip. It does
 //! not use `kernel::drm`, which exists only when DRM is built in.
 
-use kernel::prelude::*;
+use kernel::{
+    device::{
+        Device,
+        DeviceContext, //
+    },
+    prelude::*, //
+};
 
 pub mod backlight;
 mod bindings;
@@ -39,4 +45,10 @@ impl kernel::Module for Library {
     fn init(_module: &'static ThisModule) -> Result<Self> {
         Ok(Self)
     }
+}
+
+/// Returns the `struct device` that `dev` wraps.
+fn raw_device<Ctx: DeviceContext>(dev: &Device<Ctx>) -> *mut bindings::device {
+    // `Device` is a transparent wrapper of an `Opaque<device>`.
+    core::ptr::from_ref(dev).cast_mut().cast()
 }
