@@ -21,7 +21,7 @@ drivers-$(CONFIG_DRM_ROCKCHIP_RS_RGB) += rockchip_rgb_rs.o
 drivers-$(CONFIG_DRM_ROCKCHIP_RS_DSI) += dsi/rockchip_dsi_rs.o
 drivers-$(CONFIG_DRM_ROCKCHIP_RS_LVDS) += lvds/rockchip_lvds_rs.o
 drivers-$(CONFIG_DRM_ROCKCHIP_RS_PANEL) += panel/rockchip_panel_rs.o
-present = $(foreach o,$(1),$(if $(wildcard $(src)/$(o:.o=.rs)),$(o)))
+present = $(strip $(foreach o,$(1),$(if $(wildcard $(src)/$(o:.o=.rs)),$(o))))
 drivers := $(call present,$(drivers-m))
 obj-m += $(drivers)
 

@@ -29,6 +29,7 @@ pub mod pinctrl;
 pub mod regmap;
 pub mod regulator;
 pub mod spi;
+pub mod work;
 
 module! {
     type: Library,
