@@ -1,0 +1,190 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The RGB output: parallel, serial, or the MCU bus.
+
+use crate::{
+    caution,
+    mcu,
+    num::Milli,
+    panel::Kind,
+    refuse,
+    route::Route,
+    sequence,
+    soc::{
+        self,
+        McuSupport, //
+    },
+    tree,
+    BusFormat,
+    Interface,
+    Node,
+    Panel,
+    Place,
+    Properties,
+    Result,
+    Sink,
+    Soc,
+    Timing, //
+};
+use core::fmt;
+
+const DATA_SYNC_BYPASS: &str = "rockchip,data-sync-bypass";
+
+/// The settings of an RGB output and its route.
+#[derive(Clone, Copy, Debug)]
+pub struct Link {
+    soc: &'static Soc,
+    data: &'static soc::Rgb,
+    frame: mcu::Load,
+    /// `rockchip,data-sync-bypass`, which sets GRF bits and nothing else.
+    pub data_sync_bypass: bool,
+    /// The MCU settings, in MCU mode.
+    pub mcu: Option<mcu::Config>,
+}
+
+impl Link {
+    /// Reads the output of `route`, which drives the panel or bridge `downstream`.
+    pub fn parse<N: Node>(route: &Route<N>, downstream: &N, sink: &mut dyn Sink) -> Result<Self> {
+        let output = &route.output;
+        let soc = Soc::of(output, sink)?;
+        let Some(data) = &soc.rgb else {
+            return soc.lacks(output, Interface::Rgb, sink);
+        };
+        let mut link = Self {
+            soc,
+            data,
+            frame: mcu::Load::default(),
+            data_sync_bypass: tree::has(output, DATA_SYNC_BYPASS),
+            mcu: None,
+        };
+        if Kind::of(downstream).is_some_and(Kind::is_mcu) || mcu::is_requested(route.mcu_holder()) {
+            let limits = link.mcu_limits(downstream, sink)?;
+            link.mcu = Some(mcu::Config::parse(route.mcu_holder(), limits, sink)?);
+        } else if link.data_sync_bypass {
+            caution!(
+                sink,
+                Place::property(output, DATA_SYNC_BYPASS),
+                "sets the GRF bypass bits but does not select MCU mode",
+                "for an MCU panel, add an mcu-panel child or mcu-timing; otherwise remove it"
+            );
+        }
+        Ok(link)
+    }
+
+    fn mcu_limits(&self, node: &dyn Properties, sink: &mut dyn Sink) -> Result<&'static soc::Mcu> {
+        let name = self.soc.name;
+        match &self.data.mcu {
+            McuSupport::Present(limits) => Ok(limits),
+            McuSupport::Absent => refuse!(
+                sink,
+                Place::node(node),
+                "{name} has no MCU output",
+                "drive the panel in RGB mode, without mcu-panel and mcu-timing"
+            ),
+            McuSupport::Unconfirmed => refuse!(
+                sink,
+                Place::node(node),
+                "MCU output is not supported on {name}, as no source confirms its registers",
+                "drive the panel in RGB mode, without mcu-panel and mcu-timing"
+            ),
+        }
+    }
+
+    /// Takes on an MCU panel: checks its format and reads, and notes its frame sequence.
+    pub fn attach(
+        &mut self,
+        node: &dyn Properties,
+        panel: &Panel<'_>,
+        sink: &mut dyn Sink,
+    ) -> Result {
+        self.check_format(node, panel.format, sink)?;
+        let Some(config) = self.mcu.filter(|_| panel.kind.is_mcu()) else {
+            return Ok(());
+        };
+        for (name, commands) in [
+            (sequence::INIT, &panel.init),
+            (sequence::EXIT, &panel.exit),
+            (sequence::FRAME, &panel.frame),
+        ] {
+            config.check_reads(commands.records(), Place::property(node, name), sink)?;
+        }
+        self.frame = mcu::Load::of(panel.frame.records());
+        Ok(())
+    }
+
+    /// Returns the mode that a timing of `panel` stands for.
+    ///
+    /// The two differ only in the older MCU form, where `clock-frequency` is the dclk.
+    pub fn mode(&self, panel: &Panel<'_>, timing: Timing) -> Timing {
+        match self.mcu {
+            Some(config) if panel.kind == Kind::OldMcu => {
+                config.from_dclk_timing(timing, panel.format)
+            }
+            _ => timing,
+        }
+    }
+
+    /// Returns the formats that the output can carry.
+    pub fn formats(&self) -> &'static [BusFormat] {
+        self.data.formats
+    }
+
+    /// Refuses a format, asked for by `node`, that the SoC does not have.
+    pub fn check_format(
+        &self,
+        node: &dyn Properties,
+        format: BusFormat,
+        sink: &mut dyn Sink,
+    ) -> Result {
+        if self.formats().contains(&format) {
+            return Ok(());
+        }
+        let (name, formats) = (self.soc.name, List(self.formats()));
+        refuse!(
+            sink,
+            Place::property(node, "bus-format"),
+            "{name} cannot put out {format}",
+            "use one of {formats}"
+        )
+    }
+
+    /// Checks a mode against the link, and returns its dclk in kHz.
+    pub fn check_mode(
+        &self,
+        timing: &Timing,
+        format: BusFormat,
+        sink: &mut dyn Sink,
+    ) -> Result<u32> {
+        if let Some(config) = &self.mcu {
+            return config.check_mode(timing, format, self.frame, sink);
+        }
+        let cycles = format.cycles();
+        let dclk_khz = timing.clock_khz().saturating_mul(cycles);
+        match self.data.max_dclk_khz {
+            Some(max_khz) if dclk_khz > max_khz => {
+                let (name, dclk, max) = (self.soc.name, Milli(dclk_khz), Milli(max_khz));
+                let fastest = crate::num::mul_div(max_khz, 1000, cycles);
+                refuse!(
+                    sink,
+                    Place::setting("clock-frequency"),
+                    "{format} needs a dclk of {dclk} MHz, and RGB on {name} runs at up to {max} MHz",
+                    "lower it to {fastest}"
+                )
+            }
+            _ => Ok(dclk_khz),
+        }
+    }
+}
+
+struct List(&'static [BusFormat]);
+
+impl fmt::Display for List {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut separator = "";
+        for format in self.0 {
+            write!(f, "{separator}{format}")?;
+            separator = ", ";
+        }
+        Ok(())
+    }
+}
