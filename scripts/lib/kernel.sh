@@ -20,8 +20,12 @@ kernel_make_args() {
 	esac
 }
 
-# Prints the release of Debian's arm64 kernel in the build root.
+# Prints the directory of Debian's arm64 kernel in the build root: image, configuration, modules.
+stock_kernel() {
+	printf '%s\n' /usr/lib/modules/*-arm64 | sort -V | tail -n 1
+}
+
+# Prints the release of Debian's arm64 kernel.
 stock_release() {
-	local configs=("$RKDRM_BUILDROOT"/boot/config-*-arm64)
-	echo "${configs[-1]##*/config-}"
+	basename "$(stock_kernel)"
 }
