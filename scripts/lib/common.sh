@@ -37,6 +37,13 @@ locked() {
 	) 9>"$CACHE/locks/${name//\//-}"
 }
 
+# Shows progress on standard error, or on the descriptor that RKDRM_PROGRESS names.
+progress() {
+	local descriptor=${RKDRM_PROGRESS:-2}
+	[[ -e /dev/fd/$descriptor ]] || descriptor=2
+	echo "$*" >&"$descriptor"
+}
+
 # step LOG TITLE COMMAND...: runs COMMAND with its output in a log. A step that takes a while
 # shows progress; one that fails shows the reason and the log's path, and ends the script.
 step() {
@@ -47,10 +54,10 @@ step() {
 	while kill -0 "$job" 2>/dev/null; do
 		sleep 0.1
 		if ((shown < 0 && SECONDS - start >= 2)); then
-			echo "==> $title" >&2
+			progress "==> $title"
 			shown=$SECONDS
 		elif ((shown >= 0 && SECONDS - shown >= 30)); then
-			echo "    $((SECONDS - start)) s: $(tail -n 1 "$log" | cut -c1-80)" >&2
+			progress "    $((SECONDS - start)) s: $(tail -n 1 "$log" | cut -c1-80)"
 			shown=$SECONDS
 		fi
 	done
