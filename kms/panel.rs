@@ -40,6 +40,12 @@ use kernel::{
     }, //
 };
 
+/// Sleeps for at least `ms` milliseconds, and hardly longer: `fsleep` may add a quarter.
+pub fn sleep_ms(ms: u16) {
+    // SAFETY: The function takes any time.
+    unsafe { bindings::rkms_panel_sleep_ms(ms) };
+}
+
 /// Which edge of the panel is at the top of the device: `enum drm_panel_orientation`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[repr(i32)]
