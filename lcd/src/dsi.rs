@@ -10,6 +10,7 @@ pub use pll::{
 };
 
 use crate::{
+    graph,
     num::{
         self,
         Milli, //
@@ -91,8 +92,7 @@ impl Format {
     pub fn bus_format(self) -> BusFormat {
         match self {
             Self::Rgb888 => BusFormat::Rgb888,
-            Self::Rgb666 => BusFormat::Rgb666Padded,
-            Self::Rgb666Packed => BusFormat::Rgb666,
+            Self::Rgb666 | Self::Rgb666Packed => BusFormat::Rgb666,
             Self::Rgb565 => BusFormat::Rgb565,
         }
     }
@@ -170,6 +170,38 @@ impl Device {
     }
 }
 
+/// Finds the SoC's other DSI host, if it is enabled.
+pub fn other_host<N: Node>(host: &N) -> Option<N> {
+    graph::twin(host, Interface::Dsi)
+}
+
+/// Finds the enabled host that `rockchip,dual-channel` names. An empty property names the other.
+pub fn second_host<N: Node>(host: &N) -> Option<N> {
+    let unnamed = host.property(DUAL_CHANNEL)?.is_empty();
+    other_host(host)
+        .filter(|other| unnamed || tree::follow(host, DUAL_CHANNEL).as_ref() == Some(other))
+}
+
+/// Finds the host, enabled or not, whose PLL `host` runs from, if it has none of its own.
+pub fn pll_owner<N: Node>(host: &N) -> Option<N> {
+    Soc::by_compatible(host)?
+        .dsi
+        .as_ref()
+        .filter(|data| data.shared_pll)?;
+    let parent = host.parent()?;
+    let mut siblings = parent.children();
+    siblings.find(|other| {
+        Interface::of_output(other) == Some(Interface::Dsi)
+            && tree::unit_address(other) < tree::unit_address(host)
+    })
+}
+
+/// Tells whether `host` has nothing connected, and is enabled only for the other host's sake.
+pub fn only_lends_pll<N: Node>(host: &N) -> bool {
+    other_host(host).is_some_and(|other| pll_owner(&other).as_ref() == Some(host))
+        && graph::downstream(host, &mut crate::Quiet).is_err()
+}
+
 /// The settings of a DSI host.
 #[derive(Clone, Copy, Debug)]
 pub struct Host {
@@ -189,6 +221,22 @@ impl Host {
         let Some(data) = &soc.dsi else {
             return soc.lacks(node, Interface::Dsi, sink);
         };
+        if tree::has(node, "clock-master") {
+            return refuse!(
+                sink,
+                Place::property(node, "clock-master"),
+                "mainline's form of a dual-channel link is not supported",
+                "use rockchip,dual-channel on the first host, and dsi,lanes = <8>"
+            );
+        }
+        if let Some(owner) = pll_owner(node).filter(|owner| !tree::is_available(owner)) {
+            return refuse!(
+                sink,
+                Place::property(&owner, "status"),
+                "this host is disabled, but the other one runs from its PLL",
+                "set it to \"okay\"; it needs no panel"
+            );
+        }
         let mut host = Self::new(soc.name, data);
         host.lane_mbps = host.parse_lane_rate(node, sink)?;
         host.dual_channel = tree::has(node, DUAL_CHANNEL);
@@ -198,11 +246,6 @@ impl Host {
 
         let place = Place::property(node, DUAL_CHANNEL);
         let name = soc.name;
-        let usable = |second: &N| {
-            second != node
-                && Interface::of_output(second) == Some(Interface::Dsi)
-                && tree::is_available(second)
-        };
         if !data.dual_channel {
             refuse!(
                 sink,
@@ -210,12 +253,19 @@ impl Host {
                 "{name} has no second DSI host",
                 "remove it, and use a single-channel panel"
             )
-        } else if !tree::follow(node, DUAL_CHANNEL).is_some_and(|second| usable(&second)) {
+        } else if second_host(node).is_none() {
             refuse!(
                 sink,
                 place,
                 "does not name a second, enabled DSI host",
                 "write <&dsi1>, and set that node's status to \"okay\""
+            )
+        } else if tree::has(node, "rockchip,data-swap") {
+            refuse!(
+                sink,
+                Place::property(node, "rockchip,data-swap"),
+                "exchanging the halves of a DSI link is not supported",
+                "wire the first host to the left half, and remove it"
             )
         } else {
             Ok(host)
@@ -326,6 +376,50 @@ impl Link {
         if self.host.dual_channel {
             timing.check_halves(sink)?;
         }
+        let rate = self.rate(timing, sink)?;
+        self.check_fields(timing, &rate, sink)?;
+        Ok(rate)
+    }
+
+    /// Refuses a timing that would wrap in the host's registers.
+    fn check_fields(&self, timing: &Timing, rate: &Rate, sink: &mut dyn Sink) -> Result {
+        let Timing { h, v, .. } = timing;
+        let bytes = |pixels| num::mul_div_ceil(pixels, rate.pll.kbps / 8, timing.clock_khz());
+        let fields = [
+            ("vsync-len", v.sync_len, 1023, "lines"),
+            ("vback-porch", v.back_porch, 1023, "lines"),
+            ("vfront-porch", v.front_porch, 1023, "lines"),
+            ("hsync-len", bytes(h.sync_len), 4095, "byte clocks"),
+            ("hback-porch", bytes(h.back_porch), 4095, "byte clocks"),
+            (
+                "hactive",
+                bytes(h.total()),
+                32767,
+                "byte clocks with its porches",
+            ),
+        ];
+        // The second generation of host, which comes with this PHY, has wide horizontal fields.
+        let count = if self.host.data.phy == Phy::Samsung {
+            3
+        } else {
+            fields.len()
+        };
+        match fields
+            .into_iter()
+            .take(count)
+            .find(|field| field.1 > field.2)
+        {
+            None => Ok(()),
+            Some((name, value, max, unit)) => refuse!(
+                sink,
+                Place::setting(name),
+                "lasts {value} {unit}, and the DSI host counts to {max}",
+                "shorten it"
+            ),
+        }
+    }
+
+    fn rate(&self, timing: &Timing, sink: &mut dyn Sink) -> Result<Rate> {
         let soc::Dsi { phy, max_mbps, .. } = *self.host.data;
         let payload_kbps = self.device.payload_kbps(timing);
         let carrying = |asked_mbps| {

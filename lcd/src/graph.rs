@@ -63,6 +63,15 @@ pub fn upstream<N: Node>(panel: &N) -> Option<N> {
         .or_else(|| panel.parent())
 }
 
+/// Finds another enabled output of the same kind beside `output`.
+pub(crate) fn twin<N: Node>(output: &N, interface: Interface) -> Option<N> {
+    let parent = output.parent()?;
+    let mut siblings = parent.children();
+    siblings.find(|node| {
+        node != output && Interface::of_output(node) == Some(interface) && tree::is_available(node)
+    })
+}
+
 /// Finds the enabled panel or bridge that an output drives.
 ///
 /// That is an `mcu-panel` child, the far end of port 1, or a plain child of a DSI host.

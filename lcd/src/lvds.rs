@@ -76,13 +76,7 @@ pub fn is_dual<N: Node>(output: &N) -> bool {
 
 /// Finds the other enabled LVDS node, on an SoC that has a node for each channel.
 pub fn other_node<N: Node>(output: &N) -> Option<N> {
-    let parent = output.parent()?;
-    let mut siblings = parent.children();
-    siblings.find(|node| {
-        node != output
-            && Interface::of_output(node) == Some(Interface::Lvds)
-            && tree::is_available(node)
-    })
+    graph::twin(output, Interface::Lvds)
 }
 
 /// The settings of an LVDS output.
@@ -99,6 +93,14 @@ impl Link {
         let Some(hardware) = soc.lvds else {
             return soc.lacks(output, Interface::Lvds, sink);
         };
+        if tree::strings(output, "rockchip,output").next() == Some("rgb") {
+            return refuse!(
+                sink,
+                Place::property(output, "rockchip,output"),
+                "the LVDS node does not put out \"rgb\"",
+                "enable the rgb node instead"
+            );
+        }
         if !is_dual(output) {
             return Ok(Self {
                 channels: Channels::Single,

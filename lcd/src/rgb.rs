@@ -36,8 +36,10 @@ pub struct Link {
     soc: &'static Soc,
     data: &'static soc::Rgb,
     frame: mcu::Load,
-    /// `rockchip,data-sync-bypass`, which sets GRF bits and nothing else.
+    /// Whether to set the GRF's bypass bits: for `rockchip,data-sync-bypass`, and in MCU mode.
     pub data_sync_bypass: bool,
+    /// `rockchip,delayline-num`: the delay of the clock pin, on SoCs that have a delay line.
+    pub delay_line: Option<u32>,
     /// The MCU settings, in MCU mode.
     pub mcu: Option<mcu::Config>,
 }
@@ -55,11 +57,14 @@ impl Link {
             data,
             frame: mcu::Load::default(),
             data_sync_bypass: tree::has(output, DATA_SYNC_BYPASS),
+            delay_line: delay_line(output, sink)?,
             mcu: None,
         };
         if Kind::of(downstream).is_some_and(Kind::is_mcu) || mcu::is_requested(route.mcu_holder()) {
             let limits = link.mcu_limits(downstream, sink)?;
             link.mcu = Some(mcu::Config::parse(route.mcu_holder(), limits, sink)?);
+            // MCU mode needs the bypass, which 4.4 trees had unless they said otherwise.
+            link.data_sync_bypass |= !tree::has(output, "rockchip,data-sync");
         } else if link.data_sync_bypass {
             caution!(
                 sink,
@@ -173,6 +178,20 @@ impl Link {
             }
             _ => Ok(dclk_khz),
         }
+    }
+}
+
+fn delay_line(output: &dyn Properties, sink: &mut dyn Sink) -> Result<Option<u32>> {
+    const NAME: &str = "rockchip,delayline-num";
+    const MAX: u32 = 127;
+    match tree::cell(output, NAME, sink)? {
+        Some(steps) if steps > MAX => refuse!(
+            sink,
+            Place::property(output, NAME),
+            "{steps} does not fit its register field",
+            "use at most {MAX}"
+        ),
+        steps => Ok(steps),
     }
 }
 

@@ -4,7 +4,8 @@
 //!
 //! An input endpoint whose `status` is "okay" chooses its port. Failing that, the endpoints with
 //! no `status` are the candidates, and failing that, all of them. Among its candidates an output
-//! takes the free port with the lowest number. Outputs with fewer candidates choose first.
+//! takes the free port with the lowest number. Outputs with fewer candidates choose first, and
+//! those with nothing connected last.
 
 use crate::{
     dsi,
@@ -169,6 +170,7 @@ pub fn outputs<N: Node>(subsystem: &N) -> [Option<N>; MAX_OUTPUTS] {
             if Interface::of_output(&output).is_none()
                 || !tree::is_available(&output)
                 || is_secondary(&output)
+                || dsi::only_lends_pll(&output)
                 || found.iter().flatten().any(|known| *known == output)
             {
                 continue;
@@ -190,13 +192,8 @@ pub fn outputs<N: Node>(subsystem: &N) -> [Option<N>; MAX_OUTPUTS] {
 /// Tells whether `output` is the second half of a dual-channel link, which needs no port.
 pub fn is_secondary<N: Node>(output: &N) -> bool {
     match Interface::of_output(output) {
-        Some(Interface::Dsi) => output.parent().is_some_and(|bus| {
-            bus.children().any(|first| {
-                first != *output
-                    && tree::follow(&first, dsi::DUAL_CHANNEL).as_ref() == Some(output)
-                    && tree::is_available(&first)
-            })
-        }),
+        Some(Interface::Dsi) => dsi::other_host(output)
+            .is_some_and(|first| dsi::second_host(&first).as_ref() == Some(output)),
         // `lvds` and `lvds0` both sort before `lvds1`.
         Some(Interface::Lvds) => lvds::other_node(output)
             .is_some_and(|first| first.name() < output.name() && lvds::is_dual(&first)),
@@ -219,13 +216,20 @@ fn visit_candidates<N: Node>(output: &N, visit: &mut dyn FnMut(N)) {
     }
 }
 
-fn precedence<N: Node>(output: &N) -> (u8, usize, Option<Interface>, &str) {
+fn precedence<N: Node>(output: &N) -> (bool, u8, usize, Option<Interface>, &str) {
     let (mut best, mut count) = (u8::MAX, 0);
     visit_candidates(output, &mut |endpoint| {
         best = rank(&endpoint);
         count += 1;
     });
-    (best, count, Interface::of_output(output), output.name())
+    let idle = graph::downstream(output, &mut Quiet).is_err();
+    (
+        idle,
+        best,
+        count,
+        Interface::of_output(output),
+        output.name(),
+    )
 }
 
 fn choose<N: Node>(output: &N, taken: &[Option<N>], sink: &mut dyn Sink) -> Result<Route<N>> {
