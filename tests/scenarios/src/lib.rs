@@ -1,3 +1,28 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! The harness of the board scenarios.
+//!
+//! ```no_run
+//! use scenarios::{smpte, Scenario};
+//!
+//! let run = Scenario::new("px30").overlay("&rgb { status = \"okay\"; }; ...").run();
+//! assert_eq!(run.output("rgb").refresh_hz, 57.95);
+//! run.assert_picture("rgb", &smpte(1024, 600));
+//! ```
+//!
+//! A test that fails while it holds a [`Run`] keeps that run's files, and says where they are.
+
+mod bars;
+mod inputs;
+mod parallel;
+mod report;
+mod run;
+mod scenario;
+
+pub use bars::{quantise, smpte};
+pub use guest::{Pattern, Picture};
+pub use inputs::{corpus, corpus_records, guides, packages, skip, top};
+pub use parallel::parallel;
+pub use report::{Command, Event, Mmio, Output, Report, Violation};
+pub use run::{load_png, Run};
+pub use scenario::Scenario;
