@@ -21,6 +21,7 @@ pub use self::{
 use crate::{
     bindings,
     mode::{
+        BusFlags,
         ConnectorType,
         Mode,
         Status, //
@@ -46,8 +47,8 @@ pub trait Bridge: Send + Sync {
     /// Says what the bridge feeds. Asked each time the bridge is attached.
     fn next(&self) -> Result<Next>;
 
-    /// Whether [`Bridge::pre_enable`] comes before the panel is prepared, and
-    /// [`Bridge::post_disable`] after it is unprepared. If not, the panel decides.
+    /// Whether [`Bridge::pre_enable`] comes before that of the next panel or bridge, and
+    /// [`Bridge::post_disable`] after. If not, the next one decides.
     fn starts_first(&self) -> bool {
         false
     }
@@ -62,8 +63,13 @@ pub trait Bridge: Send + Sync {
 
     /// Returns the bus format that the bridge needs in order to send `output`, if it can send it.
     ///
-    /// `output` is `MEDIA_BUS_FMT_FIXED` when nothing downstream names a format.
+    /// `output` may be [`Stream::ANY_FORMAT`].
     fn input_format(&self, output: u32) -> Option<u32>;
+
+    /// Returns the polarities that the bridge needs in order to send those of `output`.
+    fn input_flags(&self, output: BusFlags) -> BusFlags {
+        output
+    }
 
     /// Refuses a stream that the bridge cannot carry, and changes nothing.
     fn check(&self, _stream: &Stream<'_>) -> Result {

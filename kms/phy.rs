@@ -7,7 +7,10 @@
 pub(crate) mod lease;
 
 use self::lease::Lease;
-use crate::bindings;
+use crate::{
+    bindings,
+    of::Node, //
+};
 use kernel::{
     device::{
         Bound,
@@ -107,10 +110,16 @@ impl Phy {
     ///
     /// From then on, unbinding the PHY's driver unbinds `dev` first.
     pub fn get(dev: &Device<Bound>, name: &CStr) -> Result<Option<Self>> {
+        Self::of_node(dev, &Node::of(dev).ok_or(ENODEV)?, name)
+    }
+
+    /// Returns for `dev` a PHY that another node names; otherwise as [`Phy::get`].
+    pub fn of_node(dev: &Device<Bound>, node: &Node, name: &CStr) -> Result<Option<Self>> {
         let consumer = crate::raw_device(dev);
-        // SAFETY: `dev` is bound, so it can take a managed resource.
-        let phy =
-            from_err_ptr(unsafe { bindings::devm_phy_optional_get(consumer, name.as_char_ptr()) })?;
+        // SAFETY: The node is valid, and `dev` is bound, so it can take a managed resource.
+        let phy = from_err_ptr(unsafe {
+            bindings::devm_of_phy_optional_get(consumer, node.as_raw(), name.as_char_ptr())
+        })?;
         if phy.is_null() {
             return Ok(None);
         }

@@ -68,7 +68,7 @@ impl Setting {
 }
 
 /// Returns the offsets and words that apply `settings`: one for each run in the same register.
-fn words(settings: &[Setting]) -> Result<impl Iterator<Item = (u32, u32)> + '_> {
+pub fn words(settings: &[Setting]) -> Result<impl Iterator<Item = (u32, u32)> + '_> {
     if settings.iter().any(|one| one.value > one.field.max()) {
         return Err(ERANGE);
     }

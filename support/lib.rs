@@ -6,7 +6,9 @@ pub mod commands;
 pub mod grf;
 pub mod log;
 pub mod mode;
+pub mod pads;
 pub mod power;
+pub mod refusals;
 mod tree;
 
 pub use log::refused;

@@ -8,6 +8,7 @@
 use super::{
     next::Tail,
     with_driver,
+    Bridge,
     Container,
     Stream, //
 };
@@ -15,6 +16,7 @@ use crate::{
     bindings,
     mode::{
         self,
+        BusFlags,
         Mode,
         Rejection, //
     },
@@ -152,18 +154,20 @@ unsafe extern "C" fn check(
     // SAFETY: `attached` changes only while no other callback runs.
     let attached = unsafe { &(*Container::of(bridge)).attached };
     let fixed_flags = attached.as_ref().map_or(0, |next| next.fixed_flags);
-    if fixed_flags != 0 {
-        // SAFETY: The new state belongs to the thread that checks it.
-        unsafe {
-            (*state).output_bus_cfg.flags = fixed_flags;
-            (*state).input_bus_cfg.flags = fixed_flags;
-        }
-    }
-
-    // SAFETY: The new states belong to this thread, and outlive the stream.
-    let stream = unsafe { Stream::new(bridge, state, crtc_state) };
+    let check = |driver: &dyn Bridge| {
+        // SAFETY: The new states belong to the thread that checks them, and outlive the stream.
+        let stream = unsafe {
+            if fixed_flags != 0 {
+                (*state).output_bus_cfg.flags = fixed_flags;
+            }
+            let output = BusFlags((*state).output_bus_cfg.flags);
+            (*state).input_bus_cfg.flags = driver.input_flags(output).0;
+            Stream::new(bridge, state, crtc_state)
+        };
+        driver.check(&stream)
+    };
     // SAFETY: `bridge` is in a `Container`.
-    to_errno(unsafe { with_driver(bridge, |driver| driver.check(&stream)) })
+    to_errno(unsafe { with_driver(bridge, check) })
 }
 
 /// # Safety

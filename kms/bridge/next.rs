@@ -135,7 +135,7 @@ impl Tail {
         let timings = unsafe { (*bridge.as_raw()).timings.as_ref() };
         let fixed_flags = timings.map_or(0, |timings| timings.input_bus_flags);
         // SAFETY: The handle keeps the bridge valid.
-        unsafe { self.attach(bridge.as_raw()) }?;
+        unsafe { self.attach(bridge.as_raw(), starts_first) }?;
         Ok(Attached {
             panel: None,
             fixed_flags,
@@ -150,11 +150,8 @@ impl Tail {
         let bridge =
             from_err_ptr(unsafe { bindings::drm_panel_bridge_add_typed(panel.0.as_ptr(), kind) })?;
 
-        // SAFETY: The bridge is valid until it is removed below, and is in no chain yet.
-        let result = unsafe {
-            (*bridge).pre_enable_prev_first |= starts_first;
-            self.attach(bridge)
-        };
+        // SAFETY: The bridge is valid until it is removed below.
+        let result = unsafe { self.attach(bridge, starts_first) };
         // The new bridge is a managed resource of the panel's device, and cannot be removed once
         // that is unbound. So it is removed now, and lives on by the chain's reference.
         // SAFETY: `bridge` is from `drm_panel_bridge_add_typed()` and is not used again here.
@@ -171,10 +168,13 @@ impl Tail {
     /// # Safety
     ///
     /// `next` is valid during the call.
-    unsafe fn attach(&self, next: *mut bindings::drm_bridge) -> Result {
+    unsafe fn attach(&self, next: *mut bindings::drm_bridge, starts_first: bool) -> Result {
         // SAFETY: `next` is valid, and by the invariant so is the rest.
         to_result(unsafe {
             bindings::drm_bridge_attach(self.encoder, next, self.bridge, self.flags)
-        })
+        })?;
+        // SAFETY: `next` is now in our chain, which no commit can reach while it is being built.
+        unsafe { (*next).pre_enable_prev_first |= starts_first };
+        Ok(())
     }
 }

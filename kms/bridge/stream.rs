@@ -32,6 +32,9 @@ pub struct Stream<'a> {
 }
 
 impl<'a> Stream<'a> {
+    /// `MEDIA_BUS_FMT_FIXED`: the format that is asked for when nothing downstream names one.
+    pub const ANY_FORMAT: u32 = bindings::MEDIA_BUS_FMT_FIXED;
+
     /// Reads the stream from the new states of a bridge and of its CRTC.
     ///
     /// # Safety

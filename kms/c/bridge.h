@@ -3,3 +3,4 @@
 #include <drm/drm_atomic_state_helper.h>
 #include <drm/drm_bridge.h>
 #include <drm/drm_panel.h>
+#include <linux/media-bus-format.h>
