@@ -1,0 +1,85 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The panel's files in debugfs, under `mcu-panel-<output>/`.
+
+use super::wires::{
+    Wires,
+    MAX_READ, //
+};
+use kernel::{
+    debugfs::{
+        Dir,
+        File, //
+    },
+    device::Device,
+    fmt,
+    prelude::*,
+    str::CString,
+    sync::Arc,
+    uaccess::UserSliceReader, //
+};
+
+/// The files. Dropping them waits for their readers and writers.
+pub(super) struct Files {
+    _status: Pin<KBox<File<Arc<Wires>>>>,
+    _read: Option<Pin<KBox<File<Arc<Wires>>>>>,
+}
+
+impl Files {
+    /// Makes `status` and, on a bus that can read, `read`.
+    pub(super) fn new(dev: &Device, wires: &Arc<Wires>, can_read: bool) -> Result<Self> {
+        let name = CString::try_from_fmt(fmt!("mcu-panel-{}", dev.name()))?;
+        let dir = Dir::new(&name);
+        let status = dir.read_callback_file(c"status", wires.clone(), &show_status);
+        let read = || dir.read_write_callback_file(c"read", wires.clone(), &show_asked, &ask);
+        Ok(Self {
+            _status: KBox::pin_init(status, GFP_KERNEL)?,
+            _read: can_read
+                .then(|| KBox::pin_init(read(), GFP_KERNEL))
+                .transpose()?,
+        })
+    }
+}
+
+fn show_status(wires: &Arc<Wires>, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    wires.show_status(f)
+}
+
+fn show_asked(wires: &Arc<Wires>, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    wires.show_asked(f)
+}
+
+fn ask(wires: &Arc<Wires>, input: &mut UserSliceReader) -> Result {
+    let mut buffer = [0; 16];
+    let text = buffer.get_mut(..input.len()).ok_or(EINVAL)?;
+    input.read_slice(text)?;
+    let (command, count) = parse_request(text).ok_or(EINVAL)?;
+    wires.ask(command, count)
+}
+
+/// Parses a command in hexadecimal, and an optional number of values in decimal.
+fn parse_request(text: &[u8]) -> Option<(u8, usize)> {
+    let mut words = core::str::from_utf8(text).ok()?.split_ascii_whitespace();
+    let command = words.next()?;
+    let command = u8::from_str_radix(command.strip_prefix("0x").unwrap_or(command), 16).ok()?;
+    let count = words.next().map_or(Ok(1), str::parse).ok()?;
+    ((1..=MAX_READ).contains(&count) && words.next().is_none()).then_some((command, count))
+}
+
+#[cfg(CONFIG_DRM_ROCKCHIP_RS_KUNIT_TEST)]
+#[kunit_tests(rockchip_rgb_debugfs)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_request_is_a_command_and_a_count() {
+        assert_eq!(parse_request(b"0a\n"), Some((0x0a, 1)));
+        assert_eq!(parse_request(b" 0xD3 16"), Some((0xd3, 16)));
+    }
+
+    #[test]
+    fn anything_else_is_refused() {
+        let bad: [&[u8]; 7] = [b"", b"100", b"zz", b"0a 0", b"0a 17", b"0a 1 2", b"\xff"];
+        assert!(bad.into_iter().all(|text| parse_request(text).is_none()));
+    }
+}
