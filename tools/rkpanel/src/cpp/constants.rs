@@ -2,7 +2,7 @@
 
 //! The names that vendor files take from kernel headers. A file's own `#define` comes first.
 
-/// `MEDIA_BUS_FMT_*`. Some codes have different names in different kernels.
+/// `MEDIA_BUS_FMT_*`, with the codes of the headers in `overlays/include`.
 const BUS_FORMATS: &[(&str, u32)] = &[
     ("BGR565_2X8_BE", 0x1005),
     ("BGR565_2X8_LE", 0x1006),
@@ -28,8 +28,8 @@ const BUS_FORMATS: &[(&str, u32)] = &[
     ("BGR888_DUMMY_4X8", 0x1020),
     ("RGB565_1X24_CPADHI", 0x1022),
     ("RGB666_3X6", 0x1100),
-    ("RGB101010_1X7X5_SPWG", 0x1022),
-    ("RGB101010_1X7X5_JEIDA", 0x1023),
+    ("RGB101010_1X7X5_SPWG", 0x1026),
+    ("RGB101010_1X7X5_JEIDA", 0x1027),
     ("UYVY8_2X8", 0x2006),
     ("YUYV8_2X8", 0x2008),
     ("UYVY8_1X16", 0x200f),
@@ -37,7 +37,7 @@ const BUS_FORMATS: &[(&str, u32)] = &[
     // The names of vendor kernel 4.4.
     ("RGB666_1X7X3_JEIDA", 0x101b),
     ("SRGB888_3X8", 0x101c),
-    ("SBGR888_3X8", 0x101d),
+    ("SBGR888_3X8", 0x101b),
     ("SRBG888_3X8", 0x101e),
     ("SRGB888_DUMMY_4X8", 0x101f),
     ("SBGR888_DUMMY_4X8", 0x1020),
@@ -149,12 +149,6 @@ pub fn value(name: &str) -> Option<u32> {
             _ => lookup(OTHERS, name),
         },
     }
-}
-
-/// Returns the name that today's vendor header has for a `bus-format` code.
-pub fn bus_format_name(code: u32) -> Option<String> {
-    let (name, _) = BUS_FORMATS.iter().find(|entry| entry.1 == code)?;
-    Some(format!("MEDIA_BUS_FMT_{name}"))
 }
 
 /// Returns the names of the bits of `dsi,flags`, joined by `|`.

@@ -53,7 +53,8 @@ fn conditional<'a>(cursor: &mut Cursor<'a>, names: Names<'_, 'a>, depth: usize) 
     Ok(if condition != 0 { yes } else { no })
 }
 
-fn precedence(operator: &str) -> u8 {
+/// Returns how tightly a binary operator binds; 0 if it is none.
+pub fn precedence(operator: &str) -> u8 {
     match operator {
         "||" => 1,
         "&&" => 2,
@@ -80,30 +81,35 @@ fn binary<'a>(
         let place = *cursor;
         let operator = cursor.bump();
         let right = binary(cursor, names, precedence(operator) + 1, depth)?;
-        let shift = u32::try_from(right).unwrap_or(u32::MAX);
-        left = match operator {
-            "/" | "%" if right == 0 => return Err(place.error("division by zero")),
-            "/" => left.wrapping_div(right),
-            "%" => left.wrapping_rem(right),
-            "*" => left.wrapping_mul(right),
-            "+" => left.wrapping_add(right),
-            "-" => left.wrapping_sub(right),
-            "<<" => left.checked_shl(shift).unwrap_or(0),
-            ">>" => left.checked_shr(shift).unwrap_or(0),
-            "&" => left & right,
-            "^" => left ^ right,
-            "|" => left | right,
-            "<" => i64::from(left < right),
-            ">" => i64::from(left > right),
-            "<=" => i64::from(left <= right),
-            ">=" => i64::from(left >= right),
-            "==" => i64::from(left == right),
-            "!=" => i64::from(left != right),
-            "&&" => i64::from(left != 0 && right != 0),
-            _ => i64::from(left != 0 || right != 0),
-        };
+        left = apply(operator, left, right).ok_or_else(|| place.error("division by zero"))?;
     }
     Ok(left)
+}
+
+/// Applies a binary operator; `None` for a division by zero.
+pub fn apply(operator: &str, left: i64, right: i64) -> Option<i64> {
+    let shift = u32::try_from(right).unwrap_or(u32::MAX);
+    Some(match operator {
+        "/" | "%" if right == 0 => return None,
+        "/" => left.wrapping_div(right),
+        "%" => left.wrapping_rem(right),
+        "*" => left.wrapping_mul(right),
+        "+" => left.wrapping_add(right),
+        "-" => left.wrapping_sub(right),
+        "<<" => left.checked_shl(shift).unwrap_or(0),
+        ">>" => left.checked_shr(shift).unwrap_or(0),
+        "&" => left & right,
+        "^" => left ^ right,
+        "|" => left | right,
+        "<" => i64::from(left < right),
+        ">" => i64::from(left > right),
+        "<=" => i64::from(left <= right),
+        ">=" => i64::from(left >= right),
+        "==" => i64::from(left == right),
+        "!=" => i64::from(left != right),
+        "&&" => i64::from(left != 0 && right != 0),
+        _ => i64::from(left != 0 || right != 0),
+    })
 }
 
 fn unary<'a>(cursor: &mut Cursor<'a>, names: Names<'_, 'a>, depth: usize) -> Result<i64> {

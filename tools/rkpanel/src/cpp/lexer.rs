@@ -47,7 +47,9 @@ pub struct Text {
     files: Vec<(usize, String)>,
 }
 
-const OPERATORS: [&str; 9] = ["<<", ">>", "<=", ">=", "==", "!=", "&&", "||", "##"];
+const OPERATORS: [&str; 16] = [
+    "<<", ">>", "<=", ">=", "==", "!=", "&&", "||", "##", "->", "++", "--", "+=", "-=", "|=", "&=",
+];
 const CURLY_QUOTES: [char; 3] = ['\u{201c}', '\u{201d}', '\u{201e}'];
 
 impl Text {
@@ -107,6 +109,12 @@ impl Text {
         &self.all[token.start as usize..token.end as usize]
     }
 
+    /// Returns the word that the file has where `token` is: the token, or the macro that gave it.
+    pub fn written(&self, token: Token) -> &str {
+        let rest = &self.all[token.origin as usize..];
+        &rest[..word_length(rest)]
+    }
+
     /// Returns how `tokens` are spelled, with single spaces where they had any.
     pub fn spell(&self, tokens: &[Token]) -> String {
         let mut text = String::new();
@@ -164,10 +172,15 @@ fn continuation(rest: &str) -> usize {
         .map_or(0, |after| rest.len() - after.len())
 }
 
+fn word_length(rest: &str) -> usize {
+    rest.bytes()
+        .take_while(|byte| byte.is_ascii_alphanumeric() || *byte == b'_')
+        .count()
+}
+
 /// Returns the kind and length of the token that `rest` begins with.
 fn token(rest: &str) -> (Kind, usize) {
-    let in_word = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_';
-    let word = rest.bytes().take_while(in_word).count();
+    let word = word_length(rest);
     match rest.as_bytes() {
         [b'0'..=b'9', ..] => (Kind::Number, word),
         _ if word > 0 => (Kind::Word, word),

@@ -19,6 +19,8 @@ struct Macro {
     parameters: Option<Vec<String>>,
     /// Whether the last parameter takes all remaining arguments.
     variadic: bool,
+    /// Whether the parser wants to see its uses as they are written.
+    kept: bool,
     body: Vec<Token>,
 }
 
@@ -26,8 +28,8 @@ struct Macro {
 #[derive(Debug)]
 pub(super) struct Macros {
     table: HashMap<String, Rc<Macro>>,
-    /// Says which names the parser wants to see as they are written.
-    keep: fn(&str) -> bool,
+    /// Says which of the macros with arguments that are defined from now on are not expanded.
+    pub(super) keep: fn(&str) -> bool,
     /// The macros being expanded, which do not expand again.
     active: Vec<Rc<Macro>>,
     /// How many tokens expansions have handled.
@@ -35,10 +37,10 @@ pub(super) struct Macros {
 }
 
 impl Macros {
-    pub(super) fn new(keep: fn(&str) -> bool) -> Self {
+    pub(super) fn new() -> Self {
         Self {
             table: HashMap::new(),
-            keep,
+            keep: |_| false,
             active: Vec::new(),
             work: 0,
         }
@@ -82,11 +84,13 @@ impl Macros {
             parameters = Some(names.collect());
         }
         let body = line.rest().to_vec();
+        let kept = parameters.is_some() && (self.keep)(&name);
         self.table.insert(
             name,
             Rc::new(Macro {
                 parameters,
                 variadic,
+                kept,
                 body,
             }),
         );
@@ -150,7 +154,7 @@ impl Macros {
         let name = text.of(token);
         let found = self.table.get(name)?;
         let active = self.active.iter().any(|other| Rc::ptr_eq(other, found));
-        (!active && !(self.keep)(name)).then(|| Rc::clone(found))
+        (!active && !found.kept).then(|| Rc::clone(found))
     }
 
     /// Returns the body of `found` for its use at `at`, with arguments put in and `#`, `##` done.

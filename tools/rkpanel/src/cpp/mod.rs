@@ -65,12 +65,13 @@ impl Unit {
     }
 }
 
-/// Preprocesses `text`, the content of `source`. Macros for which `keep` holds are not expanded.
+/// Preprocesses `text`, the content of `source`. The file's own function-like macros
+/// for which `keep` holds are not expanded.
 pub fn preprocess(source: &Source, text: &str, keep: fn(&str) -> bool) -> Result<Unit> {
     let mut unit = Unit {
         text: Text::default(),
         tokens: Vec::new(),
-        macros: Macros::new(keep),
+        macros: Macros::new(),
         notes: Vec::new(),
     };
     let tokens = unit.text.add(&source.name(), text)?;
@@ -80,9 +81,11 @@ pub fn preprocess(source: &Source, text: &str, keep: fn(&str) -> bool) -> Result
         unit.macros.define(Cursor::new(&unit.text, &line))?;
     }
 
+    unit.macros.keep = keep;
+
     let mut state = Preprocessor {
         unit,
-        directories: &source.include,
+        source,
         includes: 0,
         lexed: 0,
         missing: BTreeSet::new(),
@@ -113,7 +116,7 @@ pub fn preprocess(source: &Source, text: &str, keep: fn(&str) -> bool) -> Result
 
 struct Preprocessor<'a> {
     unit: Unit,
-    directories: &'a [PathBuf],
+    source: &'a Source,
     includes: usize,
     /// How many tokens the included files have had.
     lexed: usize,
@@ -282,10 +285,10 @@ impl Preprocessor<'_> {
             return Err(text.error(at, format!("more than {MAX_INCLUDES} includes")));
         }
 
-        let beside = from.parent().filter(|_| !system);
+        let beside = from.parent().filter(|_| !system && !self.source.detached);
         let directories = beside
             .into_iter()
-            .chain(self.directories.iter().map(PathBuf::as_path));
+            .chain(self.source.include.iter().map(PathBuf::as_path));
         let mut paths = directories.map(|directory| Path::new(".").join(directory).join(&name));
         let Some(path) = paths.find(|path| path.is_file()) else {
             // What a header leaves undefined is reported where it is used.

@@ -39,6 +39,9 @@ pub struct Source {
     /// Take the Nth device tree of an image that holds several, counted from 1
     #[arg(long, value_name = "N")]
     pub tree: Option<usize>,
+    /// Whether the text came from no file, so that no include is looked for.
+    #[arg(skip)]
+    pub detached: bool,
 }
 
 /// What a file turned out to hold.
@@ -56,6 +59,14 @@ impl Source {
         Self {
             file: file.into(),
             ..Self::default()
+        }
+    }
+
+    /// Stands for content that is in memory only.
+    pub fn detached() -> Self {
+        Self {
+            detached: true,
+            ..Self::new("-")
         }
     }
 

@@ -6,6 +6,7 @@ mod source;
 
 use std::fmt;
 
+pub(crate) use source::comment;
 pub use source::{Cell, Node, Property, Target, Value};
 
 /// The label of the panel's node.
@@ -108,6 +109,9 @@ impl Description {
     /// Returns the panel's node with its timings and port.
     fn whole_panel(&self) -> Node {
         let mut panel = self.panel.clone();
+        panel
+            .properties
+            .sort_by_key(|property| matches!(property.value, Value::Sequence(..)));
         let mut timings = Node::new("display-timings");
         timings.children.clone_from(&self.timings);
         if let Some(native) = timings.children.get_mut(self.native) {

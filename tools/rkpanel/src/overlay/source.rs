@@ -228,7 +228,7 @@ impl Node {
 
 impl Property {
     /// Writes the property's lines, `depth` tabs in.
-    pub fn write(&self, out: &mut impl Write, depth: usize) -> fmt::Result {
+    fn write(&self, out: &mut impl Write, depth: usize) -> fmt::Result {
         let indent = "\t".repeat(depth);
         let name = only(&self.name, ",._+?#-");
         // A preprocessor would take any other leading `#` for a directive.
@@ -256,6 +256,12 @@ impl Property {
             "" => writeln!(out, ";"),
             text => writeln!(out, "; /* {} */", comment(text)),
         }
+    }
+}
+
+impl fmt::Display for Property {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.write(f, 0)
     }
 }
 
@@ -326,7 +332,7 @@ fn string(text: &str) -> String {
 }
 
 /// Returns `text` as one line that cannot end a comment, open one, or run into the next line.
-pub(super) fn comment(text: &str) -> String {
+pub(crate) fn comment(text: &str) -> String {
     // A reader that folds full-width forms must not find an end of comment either.
     let text = safe(text)
         .replace('\u{ff0a}', "*")

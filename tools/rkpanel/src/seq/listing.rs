@@ -54,6 +54,9 @@ pub fn listing(bus: Bus, mut bytes: &[u8]) -> Vec<String> {
             let comma = if meaning.is_empty() { "" } else { ", " };
             meaning += &format!("{comma}wait {delay} ms");
         }
+        if meaning.is_empty() {
+            meaning += "nothing";
+        }
         let hex: Vec<String> = records.iter().map(|record| hex(record.whole)).collect();
         lines.push(line(hex.join("  "), meaning));
     }
@@ -70,7 +73,7 @@ fn command(code: u8, parameters: &[u8]) -> String {
 fn packet(record: &Record<'_>) -> String {
     match (record.kind, record.payload) {
         (0x05 | 0x15 | 0x39, [code, parameters @ ..]) => command(*code, parameters),
-        (0x05 | 0x15 | 0x39, []) => "DCS write with no command".to_owned(),
+        (0x05 | 0x15 | 0x39, []) => String::new(),
         (0x03 | 0x13 | 0x23 | 0x29, [code, parameters @ ..]) => {
             format!("generic write: {}", command(*code, parameters))
         }

@@ -67,7 +67,7 @@ pub struct Node<'a> {
 impl Tree {
     /// Parses device-tree source that has no file.
     pub fn parse(text: &str) -> Result<Self> {
-        Source::new("-").parse_tree(text)
+        Source::detached().parse_tree(text)
     }
 
     /// Returns the root node.
