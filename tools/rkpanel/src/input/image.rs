@@ -123,8 +123,11 @@ fn search(bytes: &[u8]) -> Result<Vec<Found<'_>>> {
                 Some((_, kind)) => {
                     Error::unreadable(format!("a {kind} file")).help("unpack it first")
                 }
-                None => Error::unreadable("neither text nor a file with a whole device tree in it")
-                    .help("a tree that is compressed inside an image must be unpacked first"),
+                None => Error::unreadable(format!(
+                    "not text (byte {} is zero), and no whole device tree is in it",
+                    memchr::memchr(0, bytes).unwrap_or(0)
+                ))
+                .help("a tree that is compressed inside an image must be unpacked first"),
             },
         ),
     }

@@ -58,25 +58,27 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
 
 /// Decodes UTF-8, GBK or Windows-1252.
 ///
-/// Vendor files pass through many editors, so the lines that are UTF-8 are taken as such whatever
-/// the others are.
+/// Vendor files pass through many editors, so what is UTF-8 is taken as such whatever the rest is.
 fn narrow(bytes: &[u8]) -> Cow<'_, str> {
     if let Ok(text) = std::str::from_utf8(bytes) {
         return Cow::Borrowed(text);
     }
-    let with = |legacy: &'static Encoding| {
-        let lines = bytes.split_inclusive(|&byte| byte == b'\n').map(|line| {
-            [UTF_8, legacy]
-                .into_iter()
-                .find_map(|code| code.decode_without_bom_handling_and_without_replacement(line))
-        });
-        lines.collect::<Option<String>>()
-    };
+    let chinese = bytes.split_inclusive(|&byte| byte == b'\n').map(|line| {
+        [UTF_8, GB18030]
+            .into_iter()
+            .find_map(|code| code.decode_without_bom_handling_and_without_replacement(line))
+    });
     // Every byte means something in Windows-1252.
+    let western = bytes.utf8_chunks().flat_map(|chunk| {
+        [
+            Cow::Borrowed(chunk.valid()),
+            WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0,
+        ]
+    });
     Cow::Owned(
-        with(GB18030)
-            .or_else(|| with(WINDOWS_1252))
-            .unwrap_or_default(),
+        chinese
+            .collect::<Option<String>>()
+            .unwrap_or_else(|| western.collect()),
     )
 }
 

@@ -14,7 +14,7 @@ use lcd::{Finding, Place, Severity};
 pub use listing::{hex, listing};
 pub use trace::{Step, Trace};
 
-use crate::cpp::{expr, Cursor, Text};
+use crate::cpp::{expr, Cursor, Unit};
 use crate::input::{Content, Source};
 use crate::overlay::{Node, Value};
 use crate::terminal::safe;
@@ -54,11 +54,11 @@ pub fn convert(args: &Args, content: Content, console: &mut Console) -> Result<S
         Content::Tree(tree) => return explain_tree(args, &tree, console),
         Content::Text(text) => text,
     };
-    let mut lexed = Text::default();
-    let tokens = lexed.add(&args.source.name(), &text)?;
-    let cursor = Cursor::new(&lexed, &tokens);
-    let is_tree = (0..tokens.len()).any(|i| {
-        cursor.peek(i) == "-" && matches!(cursor.peek(i + 1), "sequence" | "v1" | "timings")
+    let unit = c::preprocess(&args.source, &text)?;
+    let cursor = unit.cursor();
+    let is_tree = (0..cursor.rest().len()).any(|i| {
+        cursor.peek(i) == "-"
+            && matches!(cursor.peek(i + 1), "sequence" | "v1" | "timings" | "cells")
     });
     if is_tree {
         explain_tree(args, &args.source.parse_tree(&text)?, console)
@@ -71,7 +71,7 @@ pub fn convert(args: &Args, content: Content, console: &mut Console) -> Result<S
             console,
         ))
     } else {
-        from_code(args, &text, console)
+        from_code(args, &unit, console)
     }
 }
 
@@ -178,13 +178,12 @@ fn print(node: &Node, console: &mut Console) {
     }
 }
 
-fn from_code(args: &Args, text: &str, console: &mut Console) -> Result<Status> {
-    let unit = c::preprocess(&args.source, text)?;
+fn from_code(args: &Args, unit: &Unit, console: &mut Console) -> Result<Status> {
     let c::Traces {
         init,
         exit,
         mut notes,
-    } = c::Program::new(&unit)?.traces(args.function.as_deref())?;
+    } = c::Program::new(unit)?.traces(args.function.as_deref())?;
     if !init.sends() {
         return Err(
             Error::refused("the code sends nothing to the panel").in_file(&args.source.name())

@@ -80,6 +80,18 @@ fn is_about_a_panel(node: Node<'_>, property: &str) -> bool {
             || name.ends_with("-panel")
             || name.ends_with("_panel")
     };
+    if [
+        "interrupts",
+        "clocks",
+        "resets",
+        "power-domains",
+        "assigned-",
+    ]
+    .iter()
+    .any(|name| property.starts_with(name))
+    {
+        return false;
+    }
     // The searches are bounded so that a wide node stays cheap.
     telling(property)
         || node.ancestors().any(named)
@@ -179,16 +191,17 @@ impl<'a> Parser<'a> {
 
         for label in labels {
             let other = self.builder.find(label).filter(|&other| other != id);
-            if let Some(other) = other.map(|other| self.builder.tree.node(other)) {
-                return Err(if other.is_external() {
-                    place
-                        .error(format!(
-                            "`&{label} {{ }}` comes before the node that it changes"
-                        ))
-                        .help("move it below this node")
-                } else {
-                    place.error(format!("the label `{label}` already names {other}"))
-                });
+            if other.is_some_and(|other| self.builder.tree.node(other).is_external()) {
+                return Err(place
+                    .error(format!(
+                        "`&{label} {{ }}` comes before the node that it changes"
+                    ))
+                    .help("move it below this node"));
+            } else if other.is_some() {
+                // `dtc` allows it if the first is deleted later.
+                self.builder.tree.note(format!(
+                    "the label {label} is given twice; the later one counts"
+                ));
             }
             let label = checked_name(label).map_err(|error| place.locate(error))?;
             self.builder.tree.label(id, &label);

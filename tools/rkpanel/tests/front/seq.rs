@@ -27,7 +27,7 @@ fn the_ways_of_writing_one_sequence_agree() {
         "u8 p[] = {0xf1, 0x12}; sunxi_lcd_dsi_dcs_wr(sel, 0xb9, p, sizeof(p)); sunxi_dsi_dcs_wr_0para(sel, DSI_DCS_EXIT_SLEEP_MODE); msleep(120);",
         "static int x_init(struct x *ctx) { struct mipi_dsi_device *dsi = ctx->dsi; int ret;
             mipi_dsi_dcs_write_seq(dsi, 0xb9, 0xf1, 0x12); ret = mipi_dsi_dcs_exit_sleep_mode(dsi);
-            if (ret < 0) { dev_err(dev, \"failed\"); return ret; } usleep_range(110000, 120000); return 0; }",
+            if (ret < 0) { dev_err(dev, \"failed\"); goto out; } usleep_range(110000, 120000); out: return ret; }",
         "#define write_cmd(x) do { RS = 0; PORT = x; } while (0)
          void write_data(unsigned char d) { RS = 1; PORT = d; }
          void delay(int n) { while (n--); }
@@ -114,6 +114,8 @@ fn a_line_that_is_not_understood_is_an_error() {
         ("初始化", "expected a call"),
         ("0x29;", "neither a call"),
         ("x = 1;", "not declared"),
+        ("LCD->REG = 0x11;", "does not declare"),
+        ("goto end;", "not followed"),
         ("if (id == 3) write_cmd(1);", "`id` is not known"),
         ("sunxi_lcd_dsi_dcs_read(sel, 4, buffer, &n);", "reads"),
         ("sunxi_lcd_dsi_dcs_wr_2para(sel, 1, 2);", "2 parameters"),

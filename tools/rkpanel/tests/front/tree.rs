@@ -211,7 +211,7 @@ fn slips_are_reported_on_their_line() {
         ("/ {\n a = \"open;\n};", 2, "not closed"),
         ("/ {\n n {\n};", 1, "never closed"),
         ("/ {\n &rgb { };\n};", 2, "inside another node"),
-        ("/ { x: a { };\n x: b { }; };", 2, "already names /a"),
+        ("&x { };\n/ { x: b { }; };", 2, "comes before the node"),
         ("\n/* open", 2, "never closed"),
         ("#define A <08>\n\n/ { a = A; };", 3, "not a number"),
     ] {

@@ -44,7 +44,8 @@ impl<'a> Machine<'_, 'a> {
     fn unknown(&self, at: Token, origin: Token) -> Error {
         let name = self.program.text.of(origin);
         self.error(at, format!("the value of `{name}` is not known"))
-            .help("write the number, or define it with -D NAME=VALUE")
+            .help("define it with -D NAME=VALUE, or give its header's directory with -I")
+            .help("a table whose type is not declared can be sent with --function NAME")
     }
 
     pub(super) fn holds(&mut self, condition: &Expr<'a>) -> Result<bool> {
@@ -70,6 +71,8 @@ impl<'a> Machine<'_, 'a> {
                 let values = self.values(arguments.iter())?;
                 self.call(at, name, &values)?
             }
+            // No write fails here, so nor does the kernel's `mipi_dsi_multi_context`.
+            Form::Member(_, "accum_err") => Value::Int(0),
             Form::Index(_) | Form::Member(..) | Form::Prefix("*", _) => {
                 match self.address(at, form)? {
                     Value::Pointer(list, index) => {
@@ -171,12 +174,20 @@ impl<'a> Machine<'_, 'a> {
                 })?;
                 Ok(Value::Pointer(Rc::clone(&list), index as i64))
             }
+            (Value::Unknown(_), Some(_)) => Ok(Value::Unknown(at)),
             (value, _) => Ok(value),
         }
     }
 
     fn assign(&mut self, target: &Expr<'a>, value: Value<'a>) -> Result<()> {
         let at = target.at;
+        if let Form::Member(_, "accum_err") = target.form {
+            return Ok(());
+        } else if let Form::Member(_, name @ ("mode_flags" | "prepared" | "enabled")) = target.form
+        {
+            self.trace.left_out.insert(format!("->{name}"));
+            return Ok(());
+        }
         let Form::Name(name) = target.form else {
             return match self.address(at, &target.form)? {
                 Value::Pointer(list, index) => {
@@ -258,6 +269,8 @@ fn built_in<'a>(name: &str) -> Option<Value<'a>> {
         "NULL" => Value::null(),
         "true" | "TRUE" | "HIGH" | "GPIO_HIGH" => Value::Int(1),
         "false" | "FALSE" | "LOW" | "GPIO_LOW" => Value::Int(0),
+        "MIPI_DSI_DCS_TEAR_MODE_VBLANK" => Value::Int(0),
+        "MIPI_DSI_DCS_TEAR_MODE_VHBLANK" => Value::Int(1),
         "DTYPE_DCS_SWRITE_0P" => Value::Int(0x05),
         "DTYPE_DCS_SWRITE_1P" => Value::Int(0x15),
         "DTYPE_DCS_LWRITE" => Value::Int(0x39),

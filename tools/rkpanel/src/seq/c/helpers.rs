@@ -34,6 +34,8 @@ enum Helper {
     Board,
     Read,
     ArraySize,
+    /// Returns a pointer to the driver's own state.
+    Handle,
     /// Does nothing to the panel, and returns this.
     Quiet(i64),
 }
@@ -71,6 +73,7 @@ fn classify(written: &str) -> Option<Helper> {
     Some(match name.as_str() {
         "lcdopenfunc" | "lcdclosefunc" => Helper::Stage,
         "arraysize" => Helper::ArraySize,
+        "containerof" | "containerofconst" | "tomipidsidevice" => Helper::Handle,
         "dsiisactive" => Helper::Quiet(1),
         "dsisenddcspacket" => Helper::Rockchip { typed: false },
         "dsisendpacket" => Helper::Rockchip { typed: true },
@@ -201,6 +204,8 @@ pub(super) fn call<'a>(
 
     let mut call = Call { machine, at, name };
     match (helper, values) {
+        (Helper::ArraySize, [unknown @ Value::Unknown(_)]) => return Ok(Some(unknown.clone())),
+        (Helper::Handle, _) => return Ok(Some(Value::Unknown(at))),
         (Helper::Quiet(result), _) => return Ok(Some(Value::Int(result))),
         (Helper::ArraySize, [Value::Pointer(list, _)]) => {
             return Ok(Some(Value::Int(list.length as i64)))

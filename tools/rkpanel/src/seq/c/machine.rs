@@ -121,6 +121,7 @@ impl<'p, 'a> Machine<'p, 'a> {
             Statement::Loop(repeated) => return self.repeat(repeated),
             Statement::Switch(value, body) => return self.switch(value, body),
             Statement::Case(_) => {}
+            Statement::Goto(at) => return Err(self.error(*at, "`goto` is not followed")),
             Statement::Break => return Ok(Flow::Break),
             Statement::Continue => return Ok(Flow::Continue),
             Statement::Return(None) => return Ok(Flow::Return(Value::Int(0))),
@@ -189,9 +190,7 @@ impl<'p, 'a> Machine<'p, 'a> {
         };
         let body = match self.bodies.get(name) {
             Some(body) => Rc::clone(body),
-            None => Parser::new(&self.program.types)
-                .statements(function.body)?
-                .into(),
+            None => Parser::body(&self.program.types, function.body)?.into(),
         };
         self.bodies.insert(name, Rc::clone(&body));
 
@@ -227,8 +226,9 @@ impl<'p, 'a> Machine<'p, 'a> {
             ..
         } = declaration;
         let base = if *is_pointer { &Type::Scalar(4) } else { base };
+        let is_foreign = matches!(base, Type::Struct(fields) if fields.is_empty());
         match value {
-            None if lengths.is_empty() => Ok(Value::Unknown(*at)),
+            _ if is_foreign || lengths.is_empty() && value.is_none() => Ok(Value::Unknown(*at)),
             _ => self.build(base, lengths, value.as_ref()),
         }
     }
@@ -304,9 +304,7 @@ impl<'p, 'a> Machine<'p, 'a> {
                     .unwrap_or(usize::MAX);
             }
             let Some(field) = fields.get(index) else {
-                return Err(self
-                    .error(item.at, "the structure has no member for this value")
-                    .help("if the file lacks the structure's declaration, name the table with --function"));
+                return Err(self.error(item.at, "the structure has no member for this value"));
             };
             cells[index] = match (&item.form, field.is_list) {
                 (Form::Braces(inner), true) => list(self.values(inner.iter().map(|item| &item.1))?),

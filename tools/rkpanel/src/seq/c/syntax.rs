@@ -46,6 +46,8 @@ pub(super) enum Statement<'a> {
     Case(Option<Expr<'a>>),
     Break,
     Continue,
+    /// A `goto`, which is an error once it is reached. Drivers have them on their error paths.
+    Goto(Token),
     Return(Option<Expr<'a>>),
 }
 
@@ -65,6 +67,8 @@ pub(super) struct Loop<'a> {
 pub(super) struct Parser<'p, 'a> {
     pub(super) types: &'p Types<'a>,
     depth: usize,
+    /// Whether `name:` is a label. Among loose statements it is more likely a slip.
+    in_function: bool,
 }
 
 /// Returns the next token, which `wanted` describes.
@@ -82,7 +86,20 @@ pub(super) fn end_of_statement(cursor: &mut Cursor<'_>) -> Result<()> {
 
 impl<'p, 'a> Parser<'p, 'a> {
     pub(super) fn new(types: &'p Types<'a>) -> Self {
-        Self { types, depth: 0 }
+        Self {
+            types,
+            depth: 0,
+            in_function: false,
+        }
+    }
+
+    /// Parses the body of a function.
+    pub(super) fn body(types: &'p Types<'a>, body: Cursor<'a>) -> Result<Vec<Statement<'a>>> {
+        Self {
+            in_function: true,
+            ..Self::new(types)
+        }
+        .statements(body)
     }
 
     /// Returns the parser for what is nested in the construct at `cursor`.
@@ -91,13 +108,13 @@ impl<'p, 'a> Parser<'p, 'a> {
             return Err(cursor.locate(too_deep("statements or expressions")));
         }
         Ok(Self {
-            types: self.types,
             depth: self.depth + 1,
+            ..*self
         })
     }
 
     /// Parses all of `cursor` as statements.
-    pub(super) fn statements(&self, mut cursor: Cursor<'a>) -> Result<Vec<Statement<'a>>> {
+    fn statements(&self, mut cursor: Cursor<'a>) -> Result<Vec<Statement<'a>>> {
         let mut statements = Vec::new();
         while !cursor.done() {
             statements.push(self.statement(&mut cursor)?);
@@ -134,10 +151,13 @@ impl<'p, 'a> Parser<'p, 'a> {
             let value = inner.binary(cursor, 1)?;
             cursor.expect(":")?;
             return Ok(Statement::Case(Some(value)));
-        } else if cursor.peek(0) == "goto" {
-            return Err(cursor
-                .error("`goto` is not followed")
-                .help("write `return` instead"));
+        } else if at.kind == Kind::Word && cursor.peek(1) == ":" && self.in_function {
+            cursor.bump();
+            cursor.bump();
+            return Ok(Statement::Block(Vec::new()));
+        } else if cursor.eat("goto") {
+            cursor.bump();
+            Statement::Goto(at)
         } else if cursor.eat("break") {
             Statement::Break
         } else if cursor.eat("continue") {
@@ -319,6 +339,11 @@ impl<'p, 'a> Parser<'p, 'a> {
             (Kind::Word, name) if name.starts_with("KERN_") => {
                 cursor.bump();
                 Form::String(strings(cursor))
+            }
+            // A type as an argument, as `container_of()` has.
+            (Kind::Word, "struct") => {
+                cursor.bump();
+                Form::Name(cursor.bump())
             }
             (Kind::Word, _) if cursor.peek(1) == "(" => {
                 Form::Call(cursor.bump(), self.list(cursor.group()?)?)
