@@ -45,8 +45,8 @@ fn attach(board: &mut Board) {
     vop2::attach(board);
     rgb::attach(board);
     mcu::attach(board);
-    dsi::attach(board);
-    lvds::attach(board);
+    let phys = dsi::attach(board);
+    lvds::attach(board, &phys);
 }
 
 /// Returns `width` bits of `value`, from bit `shift` up.
