@@ -80,3 +80,7 @@ pub(crate) fn spi_controller(_board: &mut Board, _panel: &Node) -> Option<Shared
 }
 
 pub(crate) fn attach(_board: &mut Board) {}
+
+/// The wires between the MCU engines and the panel.
+#[derive(Clone, Default)]
+pub struct Bus;
