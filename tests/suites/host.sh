@@ -7,4 +7,5 @@ set -euo pipefail
 enter_buildroot base "$@"
 
 cd "$TOP"
-cargo test --locked --no-fail-fast --workspace --exclude scenarios -- --show-output
+# The whole workspace has other features than the board alone, and must not replace its program.
+cargo test --target-dir "$CARGO_TARGET_DIR/host" --locked --no-fail-fast --workspace --exclude scenarios -- --show-output

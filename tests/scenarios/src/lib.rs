@@ -14,6 +14,7 @@
 
 mod bars;
 mod inputs;
+mod panels;
 mod parallel;
 mod report;
 mod run;
@@ -22,6 +23,7 @@ mod scenario;
 pub use bars::{quantise, smpte};
 pub use guest::{Pattern, Picture};
 pub use inputs::{corpus, corpus_records, guides, packages, skip, top};
+pub use panels::{dsi_panel, rgb_panel};
 pub use parallel::parallel;
 pub use report::{Command, Event, Mmio, Output, Report, Violation};
 pub use run::{load_png, Run};
