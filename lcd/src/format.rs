@@ -138,6 +138,16 @@ impl BusFormat {
         }
     }
 
+    /// Returns the `bus-format` value that current vendor headers have for this format.
+    pub fn tree_code(self) -> u32 {
+        match self {
+            Self::Jeida18 => 0x101b,
+            Self::Rgb4x8 => 0x101f,
+            Self::Bgr4x8 => 0x1020,
+            _ => self.code(),
+        }
+    }
+
     /// Returns the `MEDIA_BUS_FMT_*` name without that prefix.
     pub fn name(self) -> &'static str {
         match self {

@@ -181,6 +181,14 @@ impl Config {
         timing.clock_khz().saturating_mul(periods)
     }
 
+    /// Tells whether a clock only makes sense as the dclk, which is what older trees give.
+    pub fn is_dclk_timing(&self, timing: &Timing, format: BusFormat) -> bool {
+        // No MCU panel refreshes this fast.
+        timing.refresh_millihertz() > 150_000
+            && timing.clock_khz() <= self.max_dclk_khz
+            && self.dclk_khz(timing, format) > self.max_dclk_khz
+    }
+
     /// Turns a timing of the older panel form, whose clock is the dclk, into a plain one.
     pub fn from_dclk_timing(&self, timing: Timing, format: BusFormat) -> Timing {
         Timing {
@@ -260,13 +268,11 @@ impl Config {
         };
 
         let largest = largest_pix_total(timing.clock_khz(), format, self.max_dclk_khz);
-        // No MCU panel refreshes this fast, but old trees wrote the dclk here.
-        let is_dclk = timing.refresh_millihertz() > 150_000 && clock.0 <= max.0;
         let meant = self.from_dclk_timing(*timing, format).clock_hz;
         let fastest_khz = num::mul_div(max.0, 1, self.periods_per_pixel(format));
         let fastest = fastest_khz.saturating_mul(1000);
         match largest {
-            _ if is_dclk => refuse(
+            _ if self.is_dclk_timing(timing, format) => refuse(
                 "clock-frequency",
                 format_args!(
                     "the value only makes sense as the dclk itself, as older trees give it: \

@@ -74,11 +74,13 @@ impl<'a> Sequence<&'a [u8]> {
         }
 
         let mut records = Records::new(bytes);
-        let mut warned = false;
+        let (mut warned, mut long_wait) = (false, false);
         for record in &mut records {
             let place = place.at(record.offset);
             record.check(bus, place, sink)?;
-            if bus == Bus::Dsi && record.packet() == Packet::Nothing && !warned {
+            // An empty record is the way to carry a wait on past 255 ms.
+            let continues = core::mem::replace(&mut long_wait, record.delay_ms == u8::MAX);
+            if bus == Bus::Dsi && record.packet() == Packet::Nothing && !continues && !warned {
                 warned = true;
                 caution!(
                     sink,

@@ -115,6 +115,15 @@ pub struct Mcu {
     pub bypass: Option<mcu::Bypass>,
 }
 
+impl Mcu {
+    /// The guide's usual limits, which stand in where the vendor driver checks none.
+    pub const BASIC: Self = Self {
+        max_dclk_khz: 150_000,
+        can_read: false,
+        bypass: None,
+    };
+}
+
 /// The DSI hosts of an SoC.
 #[derive(Debug)]
 pub struct Dsi {

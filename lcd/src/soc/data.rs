@@ -90,19 +90,12 @@ const fn rgb(formats: &'static [BusFormat], mcu: McuSupport) -> Option<Rgb> {
     })
 }
 
-/// The guide's usual limit stands in where the vendor driver checks none.
-const BASIC_MCU: Mcu = Mcu {
-    max_dclk_khz: 150_000,
-    can_read: false,
-    bypass: None,
-};
-
 const VOP2_MCU: Mcu = Mcu {
     bypass: Some(Bypass {
         strobes: Strobes::new(53, (6, 48), (12, 30)),
         dclk_khz: Some(150_000),
     }),
-    ..BASIC_MCU
+    ..Mcu::BASIC
 };
 
 /// Some of these PHYs are rated higher, but the kernel's driver stops their PLL at 1 Gbit/s.
@@ -129,7 +122,7 @@ static PX30: Soc = Soc {
         vop(&["px30-vop-big"], &[port("vopb", 1920, FIELD_12)]),
         vop(&["px30-vop-lit"], &[port("vopl", 1920, FIELD_12)]),
     ],
-    rgb: rgb(PARALLEL, McuSupport::Present(BASIC_MCU)),
+    rgb: rgb(PARALLEL, McuSupport::Present(Mcu::BASIC)),
     dsi: Some(INNO_DSI),
     lvds: Some(Lvds::Single),
 };
@@ -139,7 +132,7 @@ static RK1808: Soc = Soc {
     ids: &["rk1808"],
     layout: Layout::Lite,
     vops: &[vop(&["rk1808-vop-lit"], &[port("vop", 1920, FIELD_12)])],
-    rgb: rgb(&[Rgb666, Rgb565], McuSupport::Present(BASIC_MCU)),
+    rgb: rgb(&[Rgb666, Rgb565], McuSupport::Present(Mcu::BASIC)),
     dsi: None,
     lvds: None,
 };
@@ -179,7 +172,7 @@ static RK3308: Soc = Soc {
     ids: &["rk3308", "rk3308b", "rk3308bs"],
     layout: Layout::Lite,
     vops: &[vop(&["rk3308-vop"], &[port("vop", 1920, FIELD_12)])],
-    rgb: rgb(WITH_3X8, McuSupport::Present(BASIC_MCU)),
+    rgb: rgb(WITH_3X8, McuSupport::Present(Mcu::BASIC)),
     dsi: None,
     lvds: None,
 };
@@ -301,7 +294,7 @@ pub(super) static RV1103: Soc = Soc {
     rgb: Some(Rgb {
         formats: &[Rgb3x8, Bgr3x8, Rgb4x8, Bgr4x8],
         max_dclk_khz: Some(74_250),
-        mcu: McuSupport::Present(BASIC_MCU),
+        mcu: McuSupport::Present(Mcu::BASIC),
     }),
     dsi: None,
     lvds: None,
@@ -315,7 +308,7 @@ pub(super) static RV1106: Soc = Soc {
     rgb: Some(Rgb {
         formats: &[Rgb666, Rgb565, Rgb3x8, Bgr3x8, Rgb4x8, Bgr4x8],
         max_dclk_khz: Some(74_250),
-        mcu: McuSupport::Present(BASIC_MCU),
+        mcu: McuSupport::Present(Mcu::BASIC),
     }),
     dsi: None,
     lvds: None,
@@ -326,7 +319,7 @@ static RV1126: Soc = Soc {
     ids: &["rv1126", "rv1109"],
     layout: Layout::Lite,
     vops: &[vop(&["rv1126-vop"], &[port("vop", 1920, FIELD_12)])],
-    rgb: rgb(WITH_3X8, McuSupport::Present(BASIC_MCU)),
+    rgb: rgb(WITH_3X8, McuSupport::Present(Mcu::BASIC)),
     dsi: Some(INNO_DSI),
     lvds: None,
 };

@@ -49,6 +49,7 @@ fn the_length_picks_the_dsi_packet() {
         assert_eq!(packet.data_type(), Some(sent), "{kind:#x} with {len}");
     }
     check(&[5, 9, 0, 5, 9, 0], Bus::Dsi).warned("only waits");
+    check(&[5, 255, 1, 0x11, 5, 45, 0], Bus::Dsi).clean();
 }
 
 #[test]
