@@ -158,9 +158,7 @@ fn walk_all(description: &mut Description, visit: &mut dyn FnMut(&mut overlay::N
 /// Replaces each label by the base tree's own, and notes those that it has nothing for.
 fn relabel(description: &mut Description, base: &Tree) {
     let mut own = BTreeSet::new();
-    walk_all(description, &mut |node| {
-        own.extend([node.label.clone()])
-    });
+    walk_all(description, &mut |node| own.extend([node.label.clone()]));
     let mut missing = BTreeSet::new();
     let mut resolve = |label: &str| {
         let foreign = !own.contains(label) && base.by_label(label).is_none();
