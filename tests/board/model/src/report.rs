@@ -191,6 +191,17 @@ impl Board {
                 .all(|s| s.current.as_ref().is_ok_and(lit))
     }
 
+    /// Returns, for each output, `lit` or why it is dark.
+    pub fn darkness(&self) -> Value {
+        let state = |s: &Screen| s.current.as_ref().err().map_or("lit", |why| why).into();
+        Value::Object(
+            self.screens
+                .iter()
+                .map(|s| (s.name.clone(), state(s)))
+                .collect(),
+        )
+    }
+
     /// Chooses the pictures of the final report: the last that each output has shown.
     pub fn freeze(&mut self) {
         for screen in &mut self.screens {

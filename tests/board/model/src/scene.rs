@@ -105,6 +105,22 @@ impl Layer {
         }
     }
 
+    /// Checks that a chroma scaler's `step` keeps the colours with the luma, to within two samples
+    /// at the far edge. The picture is drawn as if it did exactly.
+    pub fn check_chroma_step(&self, step: [u32; 2]) -> Result<(), String> {
+        let Format::Yuv { subsampling, .. } = self.format else {
+            return Ok(());
+        };
+        let drift = |axis: usize| {
+            let apart = step[axis].abs_diff(self.step[axis] / subsampling[axis]);
+            (u64::from(apart) * u64::from(self.size[axis] - 1)) >> 16
+        };
+        match drift(0).max(drift(1)) {
+            0..=2 => Ok(()),
+            _ => Err(format!("{} scales chroma and luma differently", self.name)),
+        }
+    }
+
     /// Returns the source pixel nearest to pixel `n` shown along `axis`.
     fn sample(&self, axis: usize, n: u32) -> u32 {
         let at = (u64::from(n) * u64::from(self.step[axis]) + 0x8000) >> 16;

@@ -81,6 +81,9 @@ pub struct Setup {
     pub ports: Vec<Port>,
     /// The lines are split between two DSI hosts; `Some(true)` if the halves are exchanged.
     pub dual_channel: Option<bool>,
+    /// The lines are split between two LVDS links: into halves rather than odd and even pixels,
+    /// and with the links exchanged.
+    pub lvds_split: Option<(bool, bool)>,
     /// What the pixels are made from.
     pub scene: Scene,
 }

@@ -157,7 +157,8 @@ impl Node {
         let symbols = self.root().child("__symbols__");
         let found = symbols.and_then(|symbols| {
             let all = symbols.0.properties.borrow();
-            let mut named = all.iter();
+            // Overlays put theirs in front.
+            let mut named = all.iter().rev();
             let entry = named.find(|(_, value)| value.strip_suffix(&[0]) == Some(path.as_bytes()));
             entry.map(|(name, _)| name.clone())
         });

@@ -157,3 +157,33 @@ fn from_565(bytes: &[u8]) -> [u8; 4] {
     let part = |shift, bits| widen(field(word, shift, bits), bits);
     [part(11, 5), part(5, 6), part(0, 5), 255]
 }
+
+impl Format {
+    /// Returns the format that a VOP's format field names. Without a `matrix` there is no YUV.
+    pub fn from_code(code: u32, matrix: Option<Matrix>) -> Option<Self> {
+        let yuv = |subsampling| {
+            matrix.map(|matrix| Self::Yuv {
+                subsampling,
+                matrix,
+            })
+        };
+        match code {
+            0 => Some(Self::Argb8888),
+            1 => Some(Self::Rgb888),
+            2 => Some(Self::Rgb565),
+            4 => yuv([2, 2]),
+            5 => yuv([2, 1]),
+            6 => yuv([1, 1]),
+            _ => None,
+        }
+    }
+
+    /// Returns the colour that a colour key matches. An RGB565 key is in the top bits of each byte.
+    pub fn widen_key(self, key: [u8; 3]) -> [u8; 3] {
+        match self {
+            Self::Rgb565 => [(0, 5), (1, 6), (2, 5)]
+                .map(|(c, bits)| widen(u32::from(key[c]) >> (8 - bits), bits)),
+            _ => key,
+        }
+    }
+}

@@ -1,0 +1,103 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Boots User-Mode Linux on the virtual board, runs a command there and reports what it showed.
+
+#![forbid(unsafe_code)]
+
+mod control;
+mod devicetree;
+pub mod guest;
+mod link;
+mod log;
+mod mainline;
+mod run;
+mod setup;
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+pub use run::{run, Outcome};
+
+/// Why a run could not be made, as a sentence.
+pub type Error = Box<dyn std::error::Error + Send + Sync>;
+
+/// The result of something that may keep a run from being made.
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// Whose VOP and output drivers run.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Driver {
+    /// This project's.
+    Rust,
+    /// The kernel's `rockchipdrm`, with this project's panel module.
+    Mainline,
+}
+
+/// Which kernel boots.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Kernel {
+    /// The fast one.
+    Release,
+    /// The one with KASAN, lockdep, kmemleak and fault injection.
+    Debug,
+}
+
+/// What to run.
+#[derive(Clone, Debug)]
+pub struct Options {
+    /// The SoC, by its name in `tests/board/socs/`.
+    pub soc: String,
+    /// Another base tree than the SoC's.
+    pub dtb: Option<PathBuf>,
+    /// Leaves out the SoC's overlay from `overlays/soc/`.
+    pub bare: bool,
+    /// Overlays to apply in turn, as source or compiled.
+    pub overlays: Vec<PathBuf>,
+    /// Whose drivers run.
+    pub driver: Driver,
+    /// Which kernel boots.
+    pub kernel: Kernel,
+    /// Time passes as on the host, instead of only while the guest waits.
+    pub realtime: bool,
+    /// The display modules are loaded before the command runs.
+    pub load: bool,
+    /// More kernel arguments; `MODULE.PARAMETER=VALUE` reaches loadable modules too.
+    pub append: Vec<String>,
+    /// How long the run may take on the host.
+    pub timeout: Duration,
+    /// Where the results go; also the command's working directory.
+    pub out: PathBuf,
+    /// The command and its arguments; none shows colour bars.
+    pub command: Vec<String>,
+}
+
+impl Options {
+    /// Returns the options that show colour bars on a PX30 with this project's drivers.
+    pub fn new(out: impl Into<PathBuf>) -> Self {
+        Self {
+            soc: "px30".into(),
+            dtb: None,
+            bare: false,
+            overlays: Vec::new(),
+            driver: Driver::Rust,
+            kernel: Kernel::Release,
+            realtime: false,
+            load: true,
+            append: Vec::new(),
+            timeout: Duration::from_secs(300),
+            out: out.into(),
+            command: Vec::new(),
+        }
+    }
+}
+
+/// Puts what was being done in front of an error.
+trait Context<T> {
+    fn context(self, what: impl std::fmt::Display) -> Result<T>;
+}
+
+impl<T, E: std::fmt::Display> Context<T> for std::result::Result<T, E> {
+    fn context(self, what: impl std::fmt::Display) -> Result<T> {
+        self.map_err(|error| format!("{what}: {error}").into())
+    }
+}
