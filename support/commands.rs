@@ -88,7 +88,7 @@ mod tests {
         let commands = Commands::new("test", sequence.map_err(crate::refused)?)?;
         let dev = faux::Registration::new(c"rockchip-commands-test", None)?;
         let mut last = 0;
-        run(&commands, dev.as_ref(), &mut |record| {
+        run(&commands, dev.as_ref().as_ref(), &mut |record| {
             last = record.number;
             (last != 2).then_some(()).ok_or(EIO)
         });
