@@ -233,7 +233,7 @@ fn perform(board: &mut Board, call: u64, a: u64, b: u64) -> u64 {
         op::SUPPLY_GET => return hw.supplied(Supply(index)).into(),
         op::GPIO_GET => {
             let (level, output) = hw.gpio(a as u32);
-            return u64::from(level) | u64::from(!output) << 1;
+            return u64::from(level) | (u64::from(!output) << 1);
         }
         op::WRITE => board.write(a, b as u32),
         op::UNMASK => hw.unmask(a as u32, on),

@@ -85,6 +85,26 @@ pub(crate) fn rewire(root: &Node) {
             link_child_panel(output);
         }
     }
+    prune_video_ports(root);
+}
+
+/// Mainline makes a video port a CRTC by its first endpoint, and wants an output's input to be
+/// number 0. So only the routes in use may remain.
+fn prune_video_ports(root: &Node) {
+    for vop in root.walk().iter().filter(|node| node.is_kind("-vop")) {
+        let ports = vop
+            .child("ports")
+            .map_or(Vec::new(), |ports| ports.children());
+        for end in ports.iter().flat_map(Node::children) {
+            match end.remote().is_some_and(|output| output.enabled()) {
+                true => drop(
+                    end.follow("remote-endpoint")
+                        .inspect(|input| input.unset("reg")),
+                ),
+                false => cut(&end),
+            }
+        }
+    }
 }
 
 /// On RK3288 mainline drives the RGB pins through its LVDS driver.

@@ -57,5 +57,5 @@ impl Image {
 
 /// Widens a value of 4 to 8 `bits` to a byte as a panel does, so that full scale stays full scale.
 pub fn widen(value: u32, bits: u32) -> u8 {
-    (value << (8 - bits) | value >> (2 * bits - 8)) as u8
+    ((value << (8 - bits)) | (value >> (2 * bits - 8))) as u8
 }

@@ -24,11 +24,11 @@ pub struct Paging {
 impl Paging {
     fn target(self, entry: u32) -> u64 {
         let high = if self.wide {
-            field(entry, 4, 4) << 4 | field(entry, 8, 4)
+            (field(entry, 4, 4) << 4) | field(entry, 8, 4)
         } else {
             0
         };
-        u64::from(high) << 32 | u64::from(entry & !0xfff)
+        (u64::from(high) << 32) | u64::from(entry & !0xfff)
     }
 
     fn table(self, memory: &mut dyn Memory, entry: u32) -> Vec<u32> {
@@ -106,7 +106,7 @@ impl Device for Iommu {
         match offset & 0x3f {
             DIRECTORY => self.directory,
             // Bits 3 and 4: idle, with nothing to replay.
-            STATUS => u32::from(self.paging) | u32::from(self.stalled) << 2 | 0x18,
+            STATUS => u32::from(self.paging) | (u32::from(self.stalled) << 2) | 0x18,
             INT_MASK => self.mask,
             _ => 0,
         }

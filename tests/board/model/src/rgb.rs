@@ -49,7 +49,7 @@ impl Wiring {
                 parts.map(|(cycle, low, n)| widen(field(words[cycle], low, n), n))
             }
             Self::Bytes565 { blue_high } => {
-                let word = (words[0] & 0xff) << 8 | words[1] & 0xff;
+                let word = ((words[0] & 0xff) << 8) | words[1] & 0xff;
                 let (red, blue) = if blue_high { (0, 11) } else { (11, 0) };
                 [(red, 5), (5, 6), (blue, 5)].map(|(low, n)| widen(field(word, low, n), n))
             }
@@ -152,7 +152,9 @@ impl Output for Panel {
             .port("rgb")
             .filter(|_| !signal.mcu)
             .ok_or("the VOP is in MCU mode")?;
-        if let Some(mode) = self.glass.lock(&signal.setup.timing)? {
+        let mode = self.glass.lock(&signal.setup.timing)?;
+        // Where an SoC has no polarity bits, nothing says what its pins do.
+        if let Some(mode) = mode.filter(|_| !hw.soc.has("rgb-fixed-polarity")) {
             check_polarity(mode, port)?;
         }
         let (out_mode, wiring) = (signal.setup.out_mode, self.wiring);

@@ -320,7 +320,7 @@ impl Node {
         let join = |cells: &[u32]| {
             cells
                 .iter()
-                .fold(0, |high, &low| high << 32 | u64::from(low))
+                .fold(0, |high, &low| (high << 32) | u64::from(low))
         };
         Some((join(base), join(size)))
     }

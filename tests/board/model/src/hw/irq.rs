@@ -23,7 +23,16 @@ pub(super) struct Controller {
 impl Hw {
     /// Connects to the first interrupt of `node`.
     pub fn irq(&mut self, node: &Node) -> Option<Irq> {
-        let line = *node.cells("interrupts").get(1)?;
+        self.irq_at(node, 0)
+    }
+
+    /// Connects to one of the interrupts of `node`.
+    pub fn irq_at(&mut self, node: &Node, index: usize) -> Option<Irq> {
+        let size = self
+            .root
+            .follow("interrupt-parent")?
+            .u32("#interrupt-cells")? as usize;
+        let line = *node.cells("interrupts").get(index * size + 1)?;
         self.irqs.sources.push((line, false));
         Some(Irq(self.irqs.sources.len() - 1))
     }

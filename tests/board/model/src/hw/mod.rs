@@ -62,6 +62,8 @@ pub struct Hw {
     faults: faults::Faults,
     memory: Box<dyn Memory>,
     signals: Vec<Rc<Signal>>,
+    /// The panel on the MCU bus.
+    pub(crate) mcu_bus: crate::mcu::Bus,
     pub(crate) paging: Vec<(Node, Paging)>,
     pub(crate) new_frames: Vec<Rc<Signal>>,
     pub(crate) inputs_changed: bool,
@@ -88,6 +90,7 @@ impl Hw {
             nodes,
             memory,
             signals: Vec::new(),
+            mcu_bus: Default::default(),
             paging: Vec::new(),
             new_frames: Vec::new(),
             inputs_changed: false,

@@ -3,6 +3,7 @@
 //! The VOPs that have one raster each. A register layout implements [`Registers`].
 
 mod lite;
+mod rk3126;
 
 use crate::hw::Irq;
 use crate::raster::{Layout, Raster};
@@ -141,7 +142,7 @@ impl Lut {
     /// Returns what it does to 8-bit colours.
     pub fn table(&self) -> Rc<Vec<[u8; 3]>> {
         let bits = self.0.len().ilog2();
-        let entry = |n: u32| self.0[(n << (bits - 8) | n >> (16 - bits)) as usize];
+        let entry = |n: u32| self.0[((n << (bits - 8)) | (n >> (16 - bits))) as usize];
         let colour = |word| [2, 1, 0].map(|c| field(word, c * bits + bits - 8, 8) as u8);
         Rc::new((0..256).map(|n| colour(entry(n))).collect())
     }
@@ -281,6 +282,7 @@ pub fn add(board: &mut Board, node: &Node, registers: impl Registers) {
 
 pub(crate) fn attach(board: &mut Board) {
     lite::attach(board);
+    rk3126::attach(board);
 }
 
 /// Returns the enabled windows, lowest first. `order` holds the window of each of four layers.

@@ -9,7 +9,7 @@ use crate::raster::{Event, Layout};
 use crate::scene::{Blend, Format, Layer, Matrix, Plane, Scene};
 use crate::signal::{Setup, Timing};
 use crate::{bit, field, Board, Hw, Node};
-use variants::{Variant, VARIANTS};
+use variants::{Mixer, Variant, VARIANTS};
 
 const CFG_DONE: u32 = 0x000;
 const BACKGROUND: u32 = 0x008;
@@ -162,10 +162,10 @@ impl Layout for Lite {
             v: self.bank.axis(V_TIMING, 12)?,
         };
         let (outputs, control) = (self.bank.get(DSP_CTRL0), self.bank.get(DSP_CTRL2));
-        let order = if self.variant.mixer {
-            field(control, 22, 8)
-        } else {
-            0b11_10_01_00
+        let order = match self.variant.mixer {
+            Mixer::Layers => field(control, 22, 8),
+            Mixer::Swap if bit(control, 3) => 0b11_10_00_01,
+            _ => 0b11_10_01_00,
         };
         let layers = super::stack(hw, &self.label, order, |number| self.layer(number, &timing));
         let enabled = |name| {
