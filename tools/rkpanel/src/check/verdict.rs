@@ -165,14 +165,9 @@ impl<'a> Link<'a> {
                 "point the output's endpoint at this panel, or disable the panel"
             );
         }
-        if direct && (interface == Interface::Dsi) != panel.dsi.is_some() {
-            return refuse!(
-                findings,
-                Place::property(&node, "compatible"),
-                "does not suit a panel on {interface}",
-                "use \"simple-panel-dsi\" on DSI, and only there"
-            );
-        }
+        if direct {
+ check_place(node, panel.kind, output, interface, findings)?;
+ }
         if !direct {
             findings.add(
                 Level::Advice,
@@ -287,6 +282,35 @@ impl<'a> Link<'a> {
         mode.dclk_hz = Some(u64::from(timing.clock_hz) * u64::from(periods));
         self.route.limits.check_mode(timing, dclk_khz, sink)
     }
+}
+
+/// Refuses a node that is not where the driver for its form would look for it.
+fn check_place(
+    node: Node<'_>,
+    kind: Kind,
+    output: Node<'_>,
+    interface: Interface,
+    sink: &mut dyn Sink,
+) -> lcd::Result {
+    let parent = node.parent().unwrap_or(node);
+    let rule = match kind {
+        Kind::Dsi if interface != Interface::Dsi || parent != output => {
+            "a simple-panel-dsi is a child of its DSI host"
+        }
+        Kind::Dsi => return Ok(()),
+        _ if interface == Interface::Dsi => "use \"simple-panel-dsi\"",
+        Kind::Mcu | Kind::OldMcu if interface != Interface::Rgb => "an MCU panel goes on &rgb",
+        Kind::Spi if parent == node.tree().root() || !parent.is_enabled() => {
+            "a simple-panel-spi is a child of an enabled SPI controller"
+        }
+        _ => return Ok(()),
+    };
+    refuse!(
+        sink,
+        Place::property(&node, "compatible"),
+        "does not suit a panel on {interface} at this place in the tree",
+        "{rule}"
+    )
 }
 
 /// Returns the lane rate of the native mode of the panel on `host`.

@@ -29,8 +29,8 @@ pub(super) fn check(panel: Node<'_>, findings: &mut Findings) {
         let mut refuse = |problem: &str, remedy| findings.add(Level::Error, place, problem, remedy);
         let (cells, target) = (property.value.len() / 4, panel.follow(name));
         let Some(target) = target else {
-            // The cores take a null phandle as no reference at all.
-            if property.value.iter().any(|&byte| byte != 0) {
+            // The GPIO core takes a null phandle as no line at all.
+            if !is_gpio || property.value.iter().any(|&byte| byte != 0) {
                 refuse(
                     "refers to no node",
                     "point it at a node of this tree, or remove it",
