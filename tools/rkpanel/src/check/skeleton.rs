@@ -119,6 +119,9 @@ impl Output {
             labelled("_in"),
         );
         for (number, VideoPort { name, .. }) in soc.ports().enumerate() {
+            if number == 0 && *name == "vopb" {
+                text += &labelled("_in_vop");
+            }
             text += &format!(
                 "{}endpoint@{number} {{ reg = <{number}>; status = \"disabled\";\n\
                  remote-endpoint = <&{name}_out_{own}>; }};\n",

@@ -32,6 +32,7 @@ pub(super) fn judge(tree: &Tree, soc: Option<&'static Soc>) -> Report {
         );
     }
 
+    check_labels(tree, soc, &mut findings);
     let mut foreign = false;
     let outputs = route::subsystem(&root).map(|subsystem| route::outputs(&subsystem));
     for output in outputs.into_iter().flatten().flatten() {
@@ -75,6 +76,29 @@ pub(super) fn judge(tree: &Tree, soc: Option<&'static Soc>) -> Report {
         findings: findings.0,
         panels,
         notes: Vec::new(),
+    }
+}
+
+/// Refuses an overlay that relies on a VOP or a route that the SoC does not have.
+fn check_labels(tree: &Tree, soc: Option<&Soc>, findings: &mut Findings) {
+    let Some(soc) = soc else { return };
+    for node in tree.externals() {
+        let label = node.reference();
+        let port = label.split_once("_in_").map_or(label, |(_, port)| port);
+        let is_port = matches!(
+            port,
+            "vop" | "vopb" | "vopl" | "vp0" | "vp1" | "vp2" | "vp3"
+        );
+        if is_port && (lcd::tree::is_okay(&node) || node.child("mcu-timing").is_some()) {
+            let ports = Vec::from_iter(soc.ports().map(|port| port.name)).join(", ");
+            let problem = format!("{} has no node with this label", soc.name);
+            findings.add(
+                Level::Error,
+                Place::node(&node),
+                problem,
+                format!("use {ports}"),
+            );
+        }
     }
 }
 
@@ -166,8 +190,8 @@ impl<'a> Link<'a> {
             );
         }
         if direct {
- check_place(node, panel.kind, output, interface, findings)?;
- }
+            check_place(node, panel.kind, output, interface, findings)?;
+        }
         if !direct {
             findings.add(
                 Level::Advice,
