@@ -1,86 +1,64 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! The MCU engine of a VOP, and the panels with a controller chip.
+//!
+//! An [`Engine`] drives the 8080 bus, which leads to a panel. That panel's chip is an ILI9488, and
+//! so is the chip of an RGB panel that is set up over SPI.
 
-use crate::hw::Clock;
-use crate::rgb::Controller;
-use crate::{Board, Hw, Node, Shared, Signal};
-use std::rc::Rc;
+mod chip;
+mod engine;
+mod memory;
+mod panel;
+mod spi;
+#[cfg(test)]
+mod tests;
+mod vcd;
 
-/// The MCU engine of one VOP or video port.
-pub struct Engine {
-    control: u32,
-}
+use crate::rgb::{self, Controller};
+use crate::{shared, Board, Hw, Node, Shared};
 
-impl Engine {
-    /// Makes the engine of `source`.
-    pub fn new(_board: &mut Board, _source: &Node, _dclk: Option<Clock>) -> Self {
-        Self { control: 0 }
-    }
+pub use engine::Engine;
 
-    /// Loses its state.
-    pub fn reset(&mut self, _hw: &mut Hw) {
-        self.control = 0;
-    }
-
-    /// Reads the control register.
-    pub fn read_control(&self) -> u32 {
-        self.control
-    }
-
-    /// Writes the control register, during `frame` if there is one.
-    pub fn write_control(&mut self, _hw: &mut Hw, value: u32, _frame: Option<&Rc<Signal>>) {
-        self.control = value;
-    }
-
-    /// Reads the bypass port under the latched `out_mode`.
-    pub fn read_port(&mut self, _hw: &mut Hw, _out_mode: u32, _frame: Option<&Rc<Signal>>) -> u32 {
-        0
-    }
-
-    /// Writes the bypass port under the latched `out_mode` and dither-down bit.
-    pub fn write_port(
-        &mut self,
-        _hw: &mut Hw,
-        _value: u32,
-        _out_mode: u32,
-        _dither: bool,
-        _frame: Option<&Rc<Signal>>,
-    ) {
-    }
-
-    /// Returns whether the output is the MCU bus.
-    pub fn selected(&self) -> bool {
-        false
-    }
-
-    /// Returns the periods of dclk in a bus cycle.
-    pub fn dclks_per_cycle(&self) -> u32 {
-        1
-    }
-
-    /// Returns whether registers may latch and a frame begin. Asked at the end of each frame, and
-    /// after every write or change while there is none.
-    pub fn may_start_frame(&mut self, _hw: &mut Hw) -> bool {
-        true
-    }
-
-    /// Notes that a frame has begun.
-    pub fn frame_started(&mut self, _hw: &mut Hw, _signal: &Rc<Signal>) {}
-}
+/// The wires between the MCU engines and the panel, if there is one.
+#[derive(Clone, Default)]
+pub(crate) struct Bus(Option<Shared<panel::Panel>>);
 
 /// Returns whether the panel behind an `rgb` node is an MCU panel.
-pub(crate) fn claims(_hw: &Hw, _output: &Node, _panel: &Node) -> bool {
-    false
+pub(crate) fn claims(_hw: &Hw, output: &Node, panel: &Node) -> bool {
+    panel.stem() == "mcu-panel"
+        || panel.string("rockchip,cmd-type").as_deref() == Some("mcu")
+        || feeding_port(output).is_some_and(|port| has_mcu_timing(&port))
+}
+
+/// Returns the VOP port of the chosen route, or else of the first.
+fn feeding_port(output: &Node) -> Option<Node> {
+    let mut routes = output.endpoints(0);
+    routes.sort_by_key(|endpoint| !endpoint.enabled());
+    let port = |endpoint: &Node| endpoint.follow("remote-endpoint")?.parent();
+    routes.iter().filter_map(port).find(Node::enabled)
+}
+
+/// Looks for `mcu-timing` in a port, where VOP2 has it, and in the VOP above.
+fn has_mcu_timing(port: &Node) -> bool {
+    let total = |node: &Node| node.child("mcu-timing")?.u32("mcu-pix-total");
+    let found = total(port).or_else(|| total(&port.parent()?));
+    found.is_some_and(|total| total != 0)
 }
 
 /// Adds the chip of an RGB panel that is set up over SPI, if `panel` is one.
-pub(crate) fn spi_controller(_board: &mut Board, _panel: &Node) -> Option<Shared<dyn Controller>> {
-    None
+pub(crate) fn spi_controller(board: &mut Board, panel: &Node) -> Option<Shared<dyn Controller>> {
+    let port = shared(spi::Port::new(&mut board.hw, panel)?);
+    board.add(port.clone());
+    Some(port)
 }
 
-pub(crate) fn attach(_board: &mut Board) {}
-
-/// The wires between the MCU engines and the panel.
-#[derive(Clone, Default)]
-pub struct Bus;
+pub(crate) fn attach(board: &mut Board) {
+    for (output, node) in rgb::outputs(&board.hw) {
+        if claims(&board.hw, &output, &node) {
+            let panel = shared(panel::Panel::new(&board.hw, &output, &node));
+            board.hw.mcu_bus = Bus(Some(panel.clone()));
+            board.add(panel.clone());
+            board.add_output(panel);
+        }
+    }
+}
