@@ -92,7 +92,10 @@ impl Serialiser {
 
     /// Returns how `signal` is shared between two channels, by this serialiser or by the VOP.
     pub fn split(&self, hw: &Hw, signal: &Signal) -> Option<Split> {
-        let splitter = self.splitter?;
+        let Some(splitter) = self.splitter else {
+            let (halves, swapped) = signal.setup.lvds_split?;
+            return Some(Split { halves, swapped });
+        };
         let register = hw.grf(splitter);
         // It counts pixel clocks from the start of sync, so an odd lead-in turns it over.
         let out_of_phase = (register & 0x80 != 0) != (signal.setup.timing.h.start() % 2 == 1);
