@@ -186,6 +186,7 @@ fn token(rest: &str) -> (Kind, usize) {
         _ if word > 0 => (Kind::Word, word),
         [b'\'', b'\\', _, b'\'', ..] => (Kind::Char, 4),
         [b'\'', b' '..=b'~', b'\'', ..] => (Kind::Char, 3),
+        [b';' | b',' | b'(' | b')' | b'{' | b'}', ..] => (Kind::Punct, 1),
         _ if rest.starts_with('"') || rest.starts_with(CURLY_QUOTES) => string(rest),
         _ if OPERATORS.iter().any(|operator| rest.starts_with(operator)) => (Kind::Punct, 2),
         _ => (Kind::Punct, rest.chars().next().map_or(1, char::len_utf8)),

@@ -208,9 +208,12 @@ impl Preprocessor<'_> {
 
     /// Says whether `tokens` begin with a directive, and not with a name such as `#size-cells`.
     fn is_directive(&self, tokens: &[Token]) -> bool {
+        if !tokens.first().is_some_and(|token| token.first) {
+            return false;
+        }
         let cursor = Cursor::new(&self.unit.text, tokens);
         match (cursor.peek(0), tokens) {
-            ("#", [hash, name, rest @ ..]) if hash.first && !name.first => {
+            ("#", [_, name, rest @ ..]) if !name.first => {
                 let in_name = cursor.peek(2) == "-" && rest.first().is_some_and(|t| !t.spaced);
                 name.kind == Kind::Number || (DIRECTIVES.contains(&cursor.peek(1)) && !in_name)
             }

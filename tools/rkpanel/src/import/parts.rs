@@ -99,11 +99,7 @@ pub(super) fn set_mcu_timing(
     format: BusFormat,
     options: &Options,
 ) -> Result<()> {
-    let soc = options
-        .soc
-        .as_deref()
-        .and_then(Soc::by_name)
-        .and_then(Soc::mcu);
+    let soc = super::base::target_soc(options)?.and_then(Soc::mcu);
     let limit = soc.map_or(SAFE_MCU_DCLK_KHZ, |mcu| mcu.max_dclk_khz);
     let largest = mcu::largest_pix_total(timing.clock_khz(), format, limit).ok_or_else(|| {
         let cycles = timing.clock_khz().saturating_mul(format.cycles());
@@ -131,6 +127,11 @@ pub(super) fn set_mcu_timing(
     description
         .host_node
         .set("rockchip,data-sync-bypass", Value::Flag);
+    if options.soc.is_none() && options.base.is_none() {
+        description.note(
+            "mcu-timing is put under &vop; for an SoC with two VOPs or with video ports give --soc",
+        );
+    }
     description
         .note("mcu-timing keeps the source's bus cycle; compare its strobes with the datasheet");
     Ok(())

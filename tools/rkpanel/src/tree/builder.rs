@@ -11,6 +11,9 @@ use crate::{Error, Result};
 /// The longest name of a node, property or label.
 pub(super) const MAX_NAME: usize = 256;
 
+/// Up to this many properties, a search is faster than an index.
+const NARROW: usize = 24;
+
 /// A place in a property's value that names a node.
 #[derive(Clone, Debug)]
 pub(crate) struct Reference {
@@ -26,6 +29,7 @@ pub(crate) struct Reference {
 pub(crate) struct Builder {
     pub(super) tree: Tree,
     children: HashMap<(Id, String), Id>,
+    /// The properties of each node that has more than [`NARROW`].
     properties: HashMap<(Id, String), usize>,
     /// The references of each property, by node and index.
     pending: BTreeMap<(Id, usize), Vec<Reference>>,
@@ -48,8 +52,9 @@ impl From<Tree> for Builder {
                 node.children()
                     .map(|c| ((node.id, c.name().to_owned()), c.id)),
             );
-            let names = node.properties().iter().map(|p| (node.id, p.name.clone()));
-            properties.extend(names.zip(0..));
+            if node.properties().len() > NARROW {
+                properties.extend(index_entries(node.id, node.properties()));
+            }
         }
         children.extend(
             tree.externals()
@@ -64,6 +69,16 @@ impl From<Tree> for Builder {
             grafted: HashMap::new(),
         }
     }
+}
+
+fn index_entries(
+    id: Id,
+    properties: &[Property],
+) -> impl Iterator<Item = ((Id, String), usize)> + '_ {
+    properties
+        .iter()
+        .map(move |property| (id, property.name.clone()))
+        .zip(0..)
 }
 
 /// Stands for the parent of the external nodes in [`Builder::children`].
@@ -193,31 +208,42 @@ impl Builder {
         id
     }
 
+    fn property(&self, id: Id, name: &str) -> Option<usize> {
+        match self.tree.nodes[id].properties.as_slice() {
+            few if few.len() <= NARROW => few.iter().position(|property| property.name == name),
+            _ => self.properties.get(&(id, name.to_owned())).copied(),
+        }
+    }
+
     /// Sets a property, replacing one of the same name.
     pub(crate) fn set(&mut self, id: Id, name: &str, value: Vec<u8>, references: Vec<Reference>) {
+        let old = self.property(id, name);
         let properties = &mut self.tree.nodes[id].properties;
-        let index = *self
-            .properties
-            .entry((id, name.to_owned()))
-            .or_insert_with(|| {
-                properties.push(Property::default());
-                properties.len() - 1
-            });
-        properties[index] = Property {
+        let index = old.unwrap_or(properties.len());
+        let property = Property {
             name: name.to_owned(),
             value,
             references: Vec::new(),
         };
-        if references.is_empty() {
+        if old.is_some() {
+            properties[index] = property;
             self.pending.remove(&(id, index));
         } else {
+            properties.push(property);
+            if index == NARROW {
+                self.properties.extend(index_entries(id, properties));
+            } else if index > NARROW {
+                self.properties.insert((id, name.to_owned()), index);
+            }
+        }
+        if !references.is_empty() {
             self.pending.insert((id, index), references);
         }
     }
 
     /// Finds a property that has a cell at `offset`; returns its index.
     pub(super) fn cell(&self, id: Id, name: &str, offset: usize) -> Option<usize> {
-        let index = *self.properties.get(&(id, name.to_owned()))?;
+        let index = self.property(id, name)?;
         self.tree.nodes[id].properties[index]
             .value
             .get(offset..)?
@@ -236,7 +262,8 @@ impl Builder {
     }
 
     pub(super) fn delete_property(&mut self, id: Id, name: &str) {
-        if let Some(index) = self.properties.remove(&(id, name.to_owned())) {
+        if let Some(index) = self.property(id, name) {
+            self.properties.remove(&(id, name.to_owned()));
             // Taking it out now would move the others.
             self.tree.nodes[id].properties[index] = Property::default();
             self.pending.remove(&(id, index));
@@ -302,14 +329,15 @@ impl Builder {
             node.children.retain(|id| !self.deleted.contains(id));
         }
         self.tree.index_phandles();
-        let live: HashSet<Id> = self.tree.nodes().map(|node| node.id).collect();
-        self.tree.labels.retain(|_, id| live.contains(id));
+        let mut live = vec![false; self.tree.nodes.len()];
+        self.tree.nodes().for_each(|node| live[node.id] = true);
+        self.tree.labels.retain(|_, id| live[*id]);
 
         let mut owned: HashMap<Id, u32> =
             self.tree.phandles.iter().map(|(&p, &id)| (id, p)).collect();
         let mut next = 1;
         for ((id, index), references) in std::mem::take(&mut self.pending) {
-            if !live.contains(&id) {
+            if !live[id] {
                 continue;
             }
             let old = std::mem::take(&mut self.tree.nodes[id].properties[index].value);
