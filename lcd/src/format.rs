@@ -30,10 +30,10 @@ impl Interface {
     /// Tells from its `compatible` what a Rockchip output or converter node puts out.
     pub fn of_output(node: &dyn Properties) -> Option<Self> {
         tree::strings(node, "compatible").find_map(|entry| {
-            match entry.strip_prefix("rockchip,")?.rsplit_once('-')?.1 {
+            match entry.strip_prefix("rockchip,")?.split_once('-')?.1 {
                 "rgb" => Some(Self::Rgb),
                 "lvds" => Some(Self::Lvds),
-                "dsi" | "dsi2" => Some(Self::Dsi),
+                "dsi" | "mipi-dsi" | "mipi-dsi2" => Some(Self::Dsi),
                 _ => None,
             }
         })

@@ -207,7 +207,14 @@ static RK3506: Soc = Soc {
     name: "RK3506",
     ids: &["rk3506", "rk3506b", "rk3506g", "rk3506j"],
     layout: Layout::Lite,
-    vops: &[vop(&["rk3506-vop"], &[port("vop", 1280, FIELD_12)])],
+    vops: &[vop(
+        &["rk3506-vop"],
+        // Rated 1280x1280, but boards ship with a 320x1480 mode. The other VOP-lites take 1920.
+        &[VideoPort {
+            max_height: 1920,
+            ..port("vop", 1280, FIELD_12)
+        }],
+    )],
     rgb: Some(Rgb {
         formats: WITH_ALL_SERIAL,
         max_dclk_khz: Some(120_000),

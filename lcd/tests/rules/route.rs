@@ -125,3 +125,10 @@ fn dual_lvds_on_two_nodes() {
     let outputs = route::outputs(&tree.node("/display-subsystem"));
     assert!(outputs.into_iter().flatten().eq([tree.node("/lvds")]));
 }
+
+#[test]
+fn a_board_named_after_its_display_is_no_output() {
+    let mut tree = Tree::with_panel();
+    tree.text("", "compatible", "rockchip,rk3568-evb1-lvds");
+    assert_eq!(lcd::Interface::of_output(&tree.node("")), None);
+}

@@ -49,7 +49,7 @@ fn format(text: &str) -> std::result::Result<BusFormat, String> {
 
 /// Places the strobes as the guide's examples do: chip select for all but the first and last
 /// period, and the write strobe up to the middle of the cycle.
-fn strobes(pix_total: u32) -> Strobes {
+pub(crate) fn strobes(pix_total: u32) -> Strobes {
     match pix_total {
         ..=1 => Strobes::new(1, (0, 1), (0, 1)),
         2 | 3 => Strobes::new(pix_total, (0, pix_total), (1, 2)),

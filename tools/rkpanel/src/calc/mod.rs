@@ -3,7 +3,7 @@
 //! `rkpanel calc`: from datasheet figures to device-tree values.
 
 mod dsi;
-mod mcu;
+pub(crate) mod mcu;
 mod range;
 mod timing;
 

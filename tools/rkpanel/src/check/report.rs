@@ -32,8 +32,11 @@ pub struct Report {
 pub struct PanelReport {
     /// The path of its node.
     pub node: String,
-    /// Whether its node is enabled. One that is not has no bearing on the exit status.
+    /// Whether it is meant to light. One that is not has no bearing on the exit status.
     pub enabled: bool,
+    /// Whether an enabled output of ours leads to it.
+    #[serde(skip)]
+    pub(super) driven: bool,
     /// Whether it would light.
     pub usable: bool,
     /// `rgb`, `mcu`, `dsi` or `lvds`.
@@ -205,7 +208,7 @@ impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         for panel in &self.panels {
             let verdict = match (panel.enabled, panel.usable) {
-                (false, _) => "disabled",
+                (false, _) => "not in use",
                 (true, true) => "usable",
                 (true, false) => "refused",
             };

@@ -21,7 +21,7 @@ pub(super) fn judge(tree: &Tree, soc: Option<&'static Soc>) -> Report {
     let mut findings = Findings::default();
     let root = tree.root();
     let mut nodes = tree.nodes().filter(|node| Kind::of(node).is_some());
-    let panels: Vec<_> = nodes.by_ref().take(MAX_PANELS).map(judge_panel).collect();
+    let mut panels: Vec<_> = nodes.by_ref().take(MAX_PANELS).map(judge_panel).collect();
     if nodes.next().is_some() {
         let problem = format!("the tree has more than {MAX_PANELS} panels");
         findings.add(
@@ -48,6 +48,18 @@ pub(super) fn judge(tree: &Tree, soc: Option<&'static Soc>) -> Report {
                 "for a panel with its timings in the tree, add \"simple-panel\" or \
                  \"simple-panel-dsi\"",
             );
+        }
+    }
+
+    // Board trees keep the panels of other variants behind outputs that are off.
+    if foreign || panels.iter().any(|panel| panel.enabled && panel.driven) {
+        for panel in panels.iter_mut().filter(|panel| !panel.driven) {
+            panel.enabled = false;
+            let errors = panel
+                .findings
+                .iter_mut()
+                .filter(|found| found.severity == Level::Error);
+            errors.for_each(|found| found.severity = Level::Advice);
         }
     }
 
@@ -106,6 +118,9 @@ fn judge_panel(node: Node<'_>) -> PanelReport {
     let mut report = PanelReport {
         node: node.path(),
         enabled: node.is_enabled(),
+        driven: find_output(node, &mut Quiet).is_ok_and(|(output, _, first)| {
+            output.is_enabled() && graph::downstream(&output, &mut Quiet) == Ok(first)
+        }),
         ..PanelReport::default()
     };
     let mut findings = Findings::default();
