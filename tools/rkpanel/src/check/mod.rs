@@ -83,13 +83,16 @@ pub fn soc_of(tree: &Tree) -> Option<&'static Soc> {
     })
 }
 
+/// Tells whether a tree has its own display pipeline, as that of a whole board does.
+pub fn is_whole(tree: &Tree) -> bool {
+    let mut nodes = tree.root().children();
+    nodes.any(|node| lcd::tree::is_compatible(&node, "rockchip,display-subsystem"))
+}
+
 /// Checks every panel of a tree, an overlay or a piece of source.
 pub fn check(tree: &Tree, wanted: Option<&'static Soc>) -> Result<Report> {
     let own = soc_of(tree);
-    let whole = tree
-        .root()
-        .children()
-        .any(|node| lcd::tree::is_compatible(&node, "rockchip,display-subsystem"));
+    let whole = is_whole(tree);
     let mut report = if whole && wanted.is_none_or(|wanted| Some(wanted) == own) {
         verdict::judge(tree, own)
     } else if !whole && tree.is_overlay() {
