@@ -66,9 +66,14 @@ fn seq(bytes: &[u8]) -> bool {
 /// Every importer, and the overlay writer.
 fn import(bytes: &[u8]) -> bool {
     let source = Source::detached();
+    // With no SoC named, each result would be checked against them all.
+    let options = Options {
+        soc: Some("rk3576".to_owned()),
+        ..Options::default()
+    };
     let description = source
         .content(bytes)
-        .and_then(|content| import::describe(&source, content, &Options::default()));
+        .and_then(|content| import::describe(&source, content, &options));
     accepted(description)
         .inspect(|description| assert_source(&description.to_string()))
         .is_some()

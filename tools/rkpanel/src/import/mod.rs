@@ -99,10 +99,15 @@ pub fn describe(source: &Source, content: Content, options: &Options) -> Result<
         Content::Text(text) if framebuffer::screen_file::recognises(&text) => {
             framebuffer::screen_file::describe(source, &text, options)?
         }
-        Content::Text(text) if allwinner::recognises_text(&text) => {
-            allwinner::describe_text(source, &text, options)?
+        Content::Text(text) if allwinner::is_fex(&text) => {
+            allwinner::describe_lines(source, &text, options)?
         }
-        Content::Text(text) => describe_tree(&source.parse_tree(&text)?, options)?,
+        Content::Text(text) => match source.parse_tree(&text) {
+            Err(_) if allwinner::is_loose_node(&text) => {
+                allwinner::describe_lines(source, &text, options)?
+            }
+            tree => describe_tree(&tree?, options)?,
+        },
         Content::Tree(tree) => describe_tree(&tree, options)?,
     };
     if let Some(code) = &options.code {

@@ -2,9 +2,8 @@
 
 //! The parts of a description that the importers of older and foreign formats all make.
 
-use lcd::mcu::{self, Strobes};
 use lcd::sequence::{EXIT, INIT};
-use lcd::{dsi::flags, BusFormat, Soc, Timing};
+use lcd::{dsi::flags, mcu, BusFormat, Soc, Timing};
 
 use super::Options;
 use crate::cpp::{constants, Text};
@@ -109,10 +108,7 @@ pub(super) fn set_mcu_timing(
         ))
         .help("lower the clock in the source")
     })?;
-    // The write strobe is low for half of the cycle.
-    let total = largest.min(USUAL_PIX_TOTAL);
-    let start = u32::from(total > 1);
-    let strobes = Strobes::new(total, (start, total), (start, start + total.div_ceil(2)));
+    let strobes = crate::calc::mcu::strobes(largest.min(USUAL_PIX_TOTAL));
 
     let node = Node::new("mcu-timing")
         .with("mcu-pix-total", strobes.pix_total)

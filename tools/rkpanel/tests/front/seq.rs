@@ -39,6 +39,10 @@ fn the_ways_of_writing_one_sequence_agree() {
             switch (p->kind) { case 0: write_cmd(p->value); break; case 1: write_data(p->value); break; default: mdelay(p->value); } }",
         "const uint8_t bytes[] = {3, 0xb9, 0xf1, 0x12, 1, 0x11, 0};
          void init() { const uint8_t *p = bytes; uint8_t n; while ((n = *p++)) { dcs_write(p, n); p += n; } mdelay(120); }",
+        "dcs[0] = LPDT; dcs[1] = 0xb9; dcs[2] = 0xf1; dcs[3] = 0x12; dsi_send_dcs_packet(dcs, 4);
+         dcs[1] = DTYPE_DCS_SWRITE_0P; dcs[2] = dcs_exit_sleep_mode; dsi_send_packet(0, dcs, 3); msleep(120);",
+        "data_array[0] = 0x00033902; data_array[1] = 0x0012f1b9; dsi_set_cmdq(data_array, 2, 1);
+         data_array[0] = 0x00110500; dsi_set_cmdq(&data_array, 1, 1); MDELAY(120);",
         table,
         &format!("#define REGFLAG_DELAY 0xfe\nstatic struct LCM_setting_table t[] = {{ {table} }};"),
         "lcd_cmd_t t[] = { {0xb9, (uint8_t[]){0xf1, 0x12}, 2, 0}, {0x11, NULL, 0, 120} };",

@@ -23,38 +23,28 @@ pub fn recognises_tree(tree: &Tree) -> bool {
     tree.nodes().any(|node| node.property(MARK).is_some())
 }
 
-/// Says whether `text` has an Allwinner panel.
-pub fn recognises_text(text: &str) -> bool {
-    text.contains(MARK)
+/// Says whether `text` is a `sys_config.fex`.
+pub fn is_fex(text: &str) -> bool {
+    text.contains(MARK) && settings::is_fex(text)
 }
 
-/// Describes the panel of a compiled tree.
+/// Says whether `text`, which is not valid device-tree source, can be read line by line.
+pub fn is_loose_node(text: &str) -> bool {
+    // Only the tree's parser follows conditionals.
+    text.contains(MARK)
+        && !text
+            .lines()
+            .any(|line| line.trim_start().starts_with("#if"))
+}
+
+/// Describes the panel of a tree.
 pub fn describe_tree(tree: &Tree, options: &Options) -> Result<Description> {
     describe(settings::from_tree(tree), options)
 }
 
-/// Describes the panel of a `board.dts` or `sys_config.fex`.
-pub fn describe_text(source: &Source, text: &str, options: &Options) -> Result<Description> {
-    let by_lines = || settings::from_lines(&source.name(), text);
-    if settings::is_fex(text) {
-        return describe(by_lines()?, options);
-    }
-    match source.parse_tree(text) {
-        Ok(tree) => {
-            let mut description = describe_tree(&tree, options)?;
-            description.notes.extend_from_slice(tree.notes());
-            Ok(description)
-        }
-        // Only the tree's parser follows conditionals.
-        Err(error)
-            if text
-                .lines()
-                .any(|line| line.trim_start().starts_with("#if")) =>
-        {
-            Err(error)
-        }
-        Err(_) => describe(by_lines()?, options),
-    }
+/// Describes the panel of text for which [`is_fex`] or [`is_loose_node`] holds.
+pub fn describe_lines(source: &Source, text: &str, options: &Options) -> Result<Description> {
+    describe(settings::from_lines(&source.name(), text)?, options)
 }
 
 fn describe(mut sections: Vec<Section>, options: &Options) -> Result<Description> {

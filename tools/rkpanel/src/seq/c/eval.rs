@@ -145,6 +145,8 @@ impl<'a> Machine<'_, 'a> {
                 let base = Parser::new(&self.program.types).whole(*base)?;
                 Value::Int(self.int(&base)?.wrapping_add(*offset))
             }
+            // Excerpts of Rockchip's and MediaTek's code use these buffers without declaring them.
+            None if matches!(name, "dcs" | "data_array") => Value::array(Vec::new(), 256, 1),
             None => return Ok(built_in(name).unwrap_or(Value::Unknown(at))),
         };
         self.globals.insert(name, value.clone());

@@ -25,6 +25,8 @@ enum Helper {
     },
     /// MediaTek's `dsi_set_cmdq_V2(command, count, parameters, force)`.
     MediaTek,
+    /// MediaTek's `dsi_set_cmdq(words, count, force)`.
+    MediaTekQueue,
     /// A wait, in so many microseconds a unit.
     Wait(u64),
     /// Allwinner's `LCD_OPEN_FUNC(sel, function, delay)`.
@@ -59,7 +61,7 @@ pub(super) fn is_primitive(name: &str) -> bool {
     use Helper::*;
     matches!(
         classify(name),
-        Some(Command | Data | Wait(_) | MediaTek | Stage | Reset | Quiet(_))
+        Some(Command | Data | Wait(_) | MediaTek | MediaTekQueue | Stage | Reset | Quiet(_))
     )
 }
 
@@ -78,6 +80,7 @@ fn classify(written: &str) -> Option<Helper> {
         "dsisenddcspacket" => Helper::Rockchip { typed: false },
         "dsisendpacket" => Helper::Rockchip { typed: true },
         "dsisetcmdqv2" => Helper::MediaTek,
+        "dsisetcmdq" => Helper::MediaTekQueue,
         "wc" => Helper::Command,
         "wd" => Helper::Data,
         "ssleep" => Helper::Wait(1_000_000),
@@ -223,6 +226,9 @@ pub(super) fn call<'a>(
             // The function's own rule.
             let kind = Step::packet_type(bytes[0] >= 0xb0, bytes.len());
             call.push(Step::Packet(kind, bytes))?;
+        }
+        (Helper::MediaTekQueue, [Value::Pointer(words, 0), Value::Int(count @ 1..=65), _]) => {
+            call.queue((0..*count).map(|index| words.get(index)))?;
         }
         (Helper::Wait(unit), [time]) => call.wait(time, unit)?,
         (Helper::Wait(unit), [_, time]) if lower.ends_with("range") => call.wait(time, unit)?,
@@ -390,6 +396,33 @@ impl<'a> Call<'_, '_, 'a> {
             _ => return Err(self.wrong_arguments()),
         };
         self.push(step)
+    }
+
+    /// Sends the packet in little-endian `words`: a flag byte, the packet's header, the payload.
+    fn queue(&mut self, words: impl Iterator<Item = Option<Value<'a>>>) -> Result<()> {
+        let mut bytes = Vec::new();
+        for word in words {
+            let word = self
+                .machine
+                .number(self.at, &word.ok_or_else(|| self.wrong_arguments())?)?;
+            bytes.extend(
+                u32::try_from(word)
+                    .map_err(|_| self.wrong_arguments())?
+                    .to_le_bytes(),
+            );
+        }
+        let (kind, payload) = match bytes[..] {
+            [_, kind @ (0x05 | 0x13), _, _] => (kind, bytes.get(2..3)),
+            [_, kind @ (0x15 | 0x23), _, _] => (kind, bytes.get(2..4)),
+            [_, kind @ (0x29 | 0x39), length, 0, ref rest @ ..] => {
+                (kind, rest.get(..length.into()))
+            }
+            _ => (0, None),
+        };
+        self.push(Step::Packet(
+            kind,
+            payload.ok_or_else(|| self.wrong_arguments())?.to_vec(),
+        ))
     }
 
     fn wait(&mut self, time: &Value<'a>, unit: u64) -> Result<()> {
