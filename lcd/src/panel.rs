@@ -32,7 +32,7 @@ pub const MAX_DELAY_MS: u32 = 10_000;
 pub const EXTRA_SUPPLIES: [&str; 5] = ["vdd", "vccio", "vsp", "vsn", "backlight"];
 
 /// The properties that describe a panel, but for the [`EXTRA_SUPPLIES`].
-pub(crate) const PROPERTIES: [&str; 38] = [
+pub(crate) const PROPERTIES: [&str; 39] = [
     "compatible",
     "status",
     "reg",
@@ -59,6 +59,7 @@ pub(crate) const PROPERTIES: [&str; 38] = [
     "rockchip,data-mapping",
     "rockchip,data-width",
     "rockchip,cmd-type",
+    timing::DE_ACTIVE_LOW,
     "bpc",
     "width-mm",
     "height-mm",

@@ -22,6 +22,12 @@ pub const MAX_MODES: usize = 64;
 /// The largest line or frame total that a DRM mode can hold.
 pub const MAX_TOTAL: u32 = u16::MAX as u32;
 
+/// The flag of a panel whose data enable really is active low.
+///
+/// Vendor kernels never apply `de-active`, and nearly all their `display-timings` say `<0>` for
+/// panels that need it high. So there that value leaves the polarity open.
+pub const DE_ACTIVE_LOW: &str = "rockchip,de-active-low";
+
 /// One direction of a timing, in pixels or lines.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Axis {
@@ -230,11 +236,20 @@ pub fn parse_all<N: Node>(
             "add a display-timings node with one child, or a panel-timing node"
         );
     };
-    let native = Timing::parse(&node, sink)?;
+    let list = tree::child(panel, "display-timings");
+    let with_data_enable = |timing: Timing| Timing {
+        de_high: match timing.de_high {
+            _ if tree::has(panel, DE_ACTIVE_LOW) => Some(false),
+            Some(false) if list.is_some() => None,
+            level => level,
+        },
+        ..timing
+    };
+    let native = with_data_enable(Timing::parse(&node, sink)?);
     let mut odd_polarity = warn_of_polarity(&node, sink);
     each(native);
 
-    let Some(list) = tree::child(panel, "display-timings") else {
+    let Some(list) = list.clone() else {
         return Ok(native);
     };
     if list.children().nth(MAX_MODES).is_some() {
@@ -266,7 +281,7 @@ pub fn parse_all<N: Node>(
         };
         if let Ok(timing) = Timing::parse(&other, &mut lenient) {
             odd_polarity = odd_polarity || warn_of_polarity(&other, sink);
-            each(timing);
+            each(with_data_enable(timing));
         }
     }
     Ok(native)

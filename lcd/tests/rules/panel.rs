@@ -62,7 +62,7 @@ fn odd_polarities_cost_one_warning_and_a_zero_porch_none() {
     let mut tree = with_second_timing();
     tree.cells(TIMING, "hsync-active", &[120])
         .cells(TIMING, "vsync-active", &[5])
-        .cells(TIMING, "de-active", &[0])
+        .cells(TIMING, "pixelclk-active", &[0])
         .cells(TIMING, "vback-porch", &[0])
         .cells(SECOND, "hsync-active", &[120]);
     let t = tree.panel(|panel| panel.native).warned("hsync-active: 120");
@@ -73,7 +73,7 @@ fn odd_polarities_cost_one_warning_and_a_zero_porch_none() {
             t.de_high,
             t.drive_on_rising_edge
         ],
-        [Some(true), Some(true), Some(false), None]
+        [Some(true), Some(true), None, Some(false)]
     );
 }
 
@@ -218,4 +218,21 @@ fn swaps_come_from_the_panel_or_its_timing() {
         [swap.red_blue, swap.red_green, swap.green_blue],
         [true, false, true]
     );
+}
+
+#[test]
+fn a_vendors_de_active_low_needs_the_flag() {
+    let de_high = |tree: &Tree| tree.panel(|panel| panel.native.de_high).clean();
+    let mut vendor = Tree::with_panel();
+    assert_eq!(de_high(vendor.cells(TIMING, "de-active", &[1])), Some(true));
+    assert_eq!(de_high(vendor.cells(TIMING, "de-active", &[0])), None);
+    vendor.cells(PANEL, "rockchip,de-active-low", &[]);
+    assert_eq!(de_high(&vendor), Some(false));
+
+    let mut mainline = Tree::default();
+    mainline
+        .text(PANEL, "compatible", "simple-panel")
+        .timing("/panel/panel-timing", &timing(9_000_000, [1; 4], [1; 4]))
+        .cells("/panel/panel-timing", "de-active", &[0]);
+    assert_eq!(de_high(&mainline), Some(false));
 }
