@@ -106,6 +106,10 @@ impl Raster {
     /// Follows a change of registers or clocks; to be called after each.
     pub fn update(&mut self, hw: &mut Hw, layout: &mut impl Layout) {
         self.in_standby &= layout.standby();
+        hw.clocked.retain(|source| *source != self.source);
+        if hw.running(self.dclk) {
+            hw.clocked.push(self.source.clone());
+        }
         if !hw.running(self.dclk) {
             self.abort(hw, "lost its dclk");
         } else if !hw.running(self.aclk) {

@@ -105,19 +105,20 @@ impl Layer {
         }
     }
 
-    /// Checks that a chroma scaler's `step` keeps the colours with the luma, to within two samples
-    /// at the far edge. The picture is drawn as if it did exactly.
+    /// Checks that a chroma scaler's `step` keeps the colours with the luma, to within the
+    /// rounding of the factors at the far edge. The picture is drawn as if it did exactly.
     pub fn check_chroma_step(&self, step: [u32; 2]) -> Result<(), String> {
         let Format::Yuv { subsampling, .. } = self.format else {
             return Ok(());
         };
-        let drift = |axis: usize| {
-            let apart = step[axis].abs_diff(self.step[axis] / subsampling[axis]);
-            (u64::from(apart) * u64::from(self.size[axis] - 1)) >> 16
+        let follows = |axis: usize| {
+            let wanted = self.step[axis] / subsampling[axis];
+            let drift = u64::from(step[axis].abs_diff(wanted)) * u64::from(self.size[axis] - 1);
+            drift <= 2 * u64::from(UNSCALED + self.step[axis])
         };
-        match drift(0).max(drift(1)) {
-            0..=2 => Ok(()),
-            _ => Err(format!("{} scales chroma and luma differently", self.name)),
+        match follows(0) && follows(1) {
+            true => Ok(()),
+            false => Err("scales chroma and luma differently".into()),
         }
     }
 

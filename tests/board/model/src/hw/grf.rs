@@ -131,11 +131,13 @@ impl Route {
             .ok_or_else(|| format!("no VOP sends it {} frames", self.port))
     }
 
-    /// Raises a violation if `signal` is meant for this output and nothing gets through.
+    /// Raises a violation if `signal` could be for this output, whose multiplexer selects an
+    /// idle VOP.
     ///
     /// To be called for each frame, once the driver has turned the panel on.
     pub fn check(&self, hw: &mut Hw, signal: &Signal) {
-        if signal.port(self.port).is_some() && self.signal(hw).is_err() {
+        let fed = hw.clocked.iter().any(|source| self.selects(hw, source));
+        if signal.port(self.port).is_some() && !fed {
             let (vop, port) = (signal.source.label(), self.port);
             let what = format!("{vop} sends {port} frames, but the GRF selects another VOP");
             hw.violation("wrong-route", what);

@@ -65,6 +65,8 @@ pub struct Hw {
     /// The panel on the MCU bus.
     pub(crate) mcu_bus: crate::mcu::Bus,
     pub(crate) paging: Vec<(Node, Paging)>,
+    /// The sources whose pixel clock runs.
+    pub(crate) clocked: Vec<Node>,
     pub(crate) new_frames: Vec<Rc<Signal>>,
     pub(crate) inputs_changed: bool,
     pub(crate) stall: u64,
@@ -92,6 +94,7 @@ impl Hw {
             signals: Vec::new(),
             mcu_bus: Default::default(),
             paging: Vec::new(),
+            clocked: Vec::new(),
             new_frames: Vec::new(),
             inputs_changed: false,
             stall: 0,

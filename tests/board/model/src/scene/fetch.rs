@@ -25,6 +25,12 @@ pub enum Matrix {
 }
 
 impl Matrix {
+    /// Returns the conversion that a VOP's colour space field names.
+    pub fn from_code(code: u32) -> Option<Self> {
+        let all = [Self::Bt601Limited, Self::Bt709Limited, Self::Bt601Full];
+        all.get(code as usize).copied()
+    }
+
     fn rows(self) -> [[f32; 4]; 3] {
         let (kr, kb, limited) = match self {
             Self::Bt601Limited => (0.299, 0.114, true),

@@ -2,6 +2,7 @@
 
 //! The VOPs that have one raster each. A register layout implements [`Registers`].
 
+mod full;
 mod lite;
 mod rk3126;
 
@@ -281,6 +282,7 @@ pub fn add(board: &mut Board, node: &Node, registers: impl Registers) {
 }
 
 pub(crate) fn attach(board: &mut Board) {
+    full::attach(board);
     lite::attach(board);
     rk3126::attach(board);
 }

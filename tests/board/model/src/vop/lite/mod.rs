@@ -85,12 +85,7 @@ impl Lite {
     fn layer(&self, number: u32, timing: &Timing) -> Option<Result<Layer, String>> {
         let (window, bank) = (self.enabled(number)?, &self.bank);
         let control = bank.get(window.control);
-        let matrix = [
-            Matrix::Bt601Limited,
-            Matrix::Bt709Limited,
-            Matrix::Bt601Full,
-        ];
-        let matrix = matrix.get(field(control, 10, 2) as usize).copied();
+        let matrix = Matrix::from_code(field(control, 10, 2));
         let code = field(control, window.format.0, window.format.1);
         let Some(format) = Format::from_code(code, matrix.filter(|_| number == 0)) else {
             return Some(Err(format!("{} has no format {code}", window.name)));
@@ -120,7 +115,7 @@ impl Lite {
             if let Err(why) = layer
                 .check_chroma_step(bank.halves(WIN0_CHROMA_SCALE, 16).map(|factor| factor << 4))
             {
-                return Some(Err(why));
+                return Some(Err(format!("{} {why}", window.name)));
             }
         }
         let (key, alpha) = (bank.get(window.key), bank.get(window.alpha));
@@ -169,10 +164,12 @@ impl Layout for Lite {
         };
         let layers = super::stack(hw, &self.label, order, |number| self.layer(number, &timing));
         let enabled = |name| {
-            let shift = [("rgb", 0), ("lvds", 16), ("dsi", 24)]
-                .iter()
-                .find(|p| p.0 == name)?
-                .1;
+            // Mainline drives LVDS on real boards with the RGB bits alone.
+            let shift = match name {
+                "dsi" => 24,
+                "lvds" if bit(outputs, 16) => 16,
+                _ => 0,
+            };
             let bits = outputs >> shift;
             bit(bits, 0).then(|| port(name, bits >> 2, bit(bits, 1)))
         };
