@@ -215,7 +215,9 @@ fn drop_what_the_board_replaces(root: &Node) {
             node.unset(name);
         }
     }
-    for name in ["chosen", "reserved-memory"] {
-        root.child(name).inspect(|node| node.detach());
+    for node in root.children() {
+        if ["chosen", "memory", "reserved-memory"].contains(&node.stem()) {
+            node.detach();
+        }
     }
 }
