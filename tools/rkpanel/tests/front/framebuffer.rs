@@ -74,6 +74,16 @@ fn screen_type_and_face_choose_the_format() {
 }
 
 #[test]
+fn an_inverted_de_is_active_low() {
+    let rgb = sample("fb-mipi.dtsi").replace("SCREEN_MIPI", "SCREEN_RGB");
+    for (bit, high) in [("de-active = <0>", true), ("de-active = <1>", false)] {
+        let tree = rkpanel("import -", rgb.replace("de-active = <0>", bit)).tree();
+        let timing = lcd::timing::parse_all(&panel(&tree), &mut lcd::Quiet, &mut drop);
+        assert_eq!(timing.unwrap().de_high, Some(high));
+    }
+}
+
+#[test]
 fn a_screen_file_is_run() {
     let run = rkpanel("import lcd_mipi.c --gpio reset=GPIO0_B2", "");
     let tree = run.tree();

@@ -142,6 +142,11 @@ impl Screen {
             _ => {
                 parts::set_format(&mut description.panel, face);
                 timing.clock_hz /= face.cycles();
+                if timing.de_high == Some(true) {
+                    description
+                        .panel
+                        .set(lcd::timing::DE_ACTIVE_LOW, Value::Flag);
+                }
                 timing.de_high = Some(timing.de_high != Some(true));
                 timing.drive_on_rising_edge = Some(timing.drive_on_rising_edge != Some(true));
                 description.note(
