@@ -55,7 +55,9 @@ fn count(board: &Scenario) -> Costs {
         .run();
     let mut events = run.report.timeline.iter();
     let enable = events.find(|event| event.kind == "mark").expect("the mark");
-    let lit = events.find(|event| event.value == "lit").expect("a picture");
+    let lit = events
+        .find(|event| event.value == "lit")
+        .expect("a picture");
     Costs {
         flip_accesses: growth(&run, "warm", "flipped", accesses) / f64::from(FLIPS),
         bind_accesses: growth(&run, "unbound", "bound", accesses),
@@ -68,16 +70,28 @@ fn count(board: &Scenario) -> Costs {
 /// Returns the CPU time of the processes that have been waited for, in seconds.
 fn children_seconds() -> f64 {
     let stat = fs::read_to_string("/proc/self/stat").expect("/proc");
-    let fields = stat.rsplit(')').next().unwrap_or_default().split_whitespace();
+    let fields = stat
+        .rsplit(')')
+        .next()
+        .unwrap_or_default()
+        .split_whitespace();
     // `cutime` and `cstime`, which count hundredths.
-    fields.skip(13).take(2).flat_map(str::parse::<f64>).sum::<f64>() / 100.0
+    fields
+        .skip(13)
+        .take(2)
+        .flat_map(str::parse::<f64>)
+        .sum::<f64>()
+        / 100.0
 }
 
 /// Returns the host's CPU time for the guest's kernel in one flip, in microseconds.
 fn flip_time(board: &Scenario) -> f64 {
     let [idle, busy] = [0, FLIPS].map(|flips| {
         let before = children_seconds();
-        board.clone().client(&["show", &format!("flip {flips}")]).run();
+        board
+            .clone()
+            .client(&["show", &format!("flip {flips}")])
+            .run();
         children_seconds() - before
     });
     (busy - idle) * 1e6 / f64::from(FLIPS)
@@ -87,28 +101,49 @@ fn flip_time(board: &Scenario) -> f64 {
 fn loaded_size(directory: &str, modules: &[&str]) -> f64 {
     let script = r#"t=$(mktemp); xz -dcf "$(find "$0" -maxdepth 7 -name "$1.ko*" | head -n 1)" >$t; llvm-size $t; rm $t"#;
     let size = |module: &&str| {
-        let output = Command::new("sh").args(["-ec", script, directory, module]).output();
+        let output = Command::new("sh")
+            .args(["-ec", script, directory, module])
+            .output();
         let table = String::from_utf8(output.expect("sh").stdout).expect("text");
-        let total = table.lines().nth(1).and_then(|row| row.split_whitespace().nth(3));
-        total.and_then(|bytes| bytes.parse::<f64>().ok()).unwrap_or_else(|| panic!("no {module}"))
+        let total = table
+            .lines()
+            .nth(1)
+            .and_then(|row| row.split_whitespace().nth(3));
+        total
+            .and_then(|bytes| bytes.parse::<f64>().ok())
+            .unwrap_or_else(|| panic!("no {module}"))
     };
     modules.iter().map(size).sum::<f64>() / 1024.0
 }
 
 /// Prints a measure, with the most that ours should be.
 fn row(measure: &str, [ours, theirs]: [f64; 2], limit: f64) {
-    let ratio = if theirs > 0.0 { format!("{:.2}", ours / theirs) } else { "-".into() };
+    let ratio = if theirs > 0.0 {
+        format!("{:.2}", ours / theirs)
+    } else {
+        "-".into()
+    };
     // A figure is judged as it is printed.
-    let verdict = if (ours * 10.0).round() <= (limit * 10.0).round() { "met" } else { "MISSED" };
+    let verdict = if (ours * 10.0).round() <= (limit * 10.0).round() {
+        "met"
+    } else {
+        "MISSED"
+    };
     println!("{measure:<36} {theirs:>9.1} {ours:>9.1} {ratio:>6} {limit:>9.1}  {verdict}");
 }
 
 fn main() {
-    let arguments: Vec<String> = env::args().skip(1).filter(|word| word != "--bench").collect();
+    let arguments: Vec<String> = env::args()
+        .skip(1)
+        .filter(|word| word != "--bench")
+        .collect();
     let [our_modules, stock_kernel] = &arguments[..] else {
         panic!("run this through `make bench`");
     };
-    let delays = format!("prepare-delay-ms = <{}>; enable-delay-ms = <{}>;", DELAYS[0], DELAYS[1]);
+    let delays = format!(
+        "prepare-delay-ms = <{}>; enable-delay-ms = <{}>;",
+        DELAYS[0], DELAYS[1]
+    );
     let ours = Scenario::new("px30")
         .overlay(rgb_panel(1024, 600, &delays))
         .kernel_arg("drm_kms_helper.fbdev_emulation=0");
@@ -122,19 +157,43 @@ fn main() {
         times.sort_by(f64::total_cmp);
         times[ROUNDS / 2]
     });
-    let path = ["rockchip_kms_rs", "rockchip_vop_rs", "rockchip_rgb_rs", "rockchip_panel_rs"];
+    let path = [
+        "rockchip_kms_rs",
+        "rockchip_vop_rs",
+        "rockchip_rgb_rs",
+        "rockchip_panel_rs",
+    ];
     let sizes = [
         loaded_size(our_modules, &path),
         loaded_size(stock_kernel, &["rockchipdrm", "panel-simple"]),
     ];
 
-    println!("{:<36} {:>9} {:>9} {:>6} {:>9}", "Measure", "Mainline", "Ours", "Ratio", "At most");
-    row("Register accesses per page flip", both(|c| c.flip_accesses), 5.0);
-    row("Register accesses to bind", both(|c| c.bind_accesses), 200.0);
+    println!(
+        "{:<36} {:>9} {:>9} {:>6} {:>9}",
+        "Measure", "Mainline", "Ours", "Ratio", "At most"
+    );
+    row(
+        "Register accesses per page flip",
+        both(|c| c.flip_accesses),
+        5.0,
+    );
+    row(
+        "Register accesses to bind",
+        both(|c| c.bind_accesses),
+        200.0,
+    );
     row("CPU time per flip, us", times, times[1]);
     row("Flips missed in 10,000", both(|c| c.missed_flips), 0.0);
-    row("Interrupts a second, still picture", both(|c| c.idle_interrupts), 0.0);
+    row(
+        "Interrupts a second, still picture",
+        both(|c| c.idle_interrupts),
+        0.0,
+    );
     let allowed = f64::from(DELAYS[0] + DELAYS[1]) + 2000.0 / 60.0;
-    row("Enable to first pixel, ms", both(|c| c.first_pixel_ms), allowed);
+    row(
+        "Enable to first pixel, ms",
+        both(|c| c.first_pixel_ms),
+        allowed,
+    );
     row("Loaded size of the RGB path, KiB", sizes, 1.5 * sizes[1]);
 }

@@ -5,7 +5,11 @@
 /// Returns a timing whose lines are long enough for any clock tree and any link.
 fn timing(width: u32, height: u32) -> String {
     let (htotal, vtotal) = ((width + 60).max(500), (height + 20).max(500));
-    let (clock, hfront, vfront) = (htotal * vtotal * 60, htotal - width - 40, vtotal - height - 12);
+    let (clock, hfront, vfront) = (
+        htotal * vtotal * 60,
+        htotal - width - 40,
+        vtotal - height - 12,
+    );
     format!(
         "panel-timing {{
             clock-frequency = <{clock}>;

@@ -32,7 +32,7 @@ pub struct Run {
 }
 
 /// Returns the directory of the running test's build.
-pub(crate) fn build_directory() -> PathBuf {
+fn build_directory() -> PathBuf {
     let program = env::current_exe().expect("the test's own path");
     program.ancestors().nth(2).expect("Cargo's layout").into()
 }
@@ -82,21 +82,15 @@ fn tail(text: &str, lines: usize) -> String {
 }
 
 impl Run {
-    /// Reads the files of a run, against which the runner had `complaints`, if any.
-    #[track_caller]
-    pub(crate) fn read(directory: Directory, complaints: Option<String>) -> Self {
+    /// Reads the files of a run.
+    pub(crate) fn read(directory: Directory, outcome: board::Outcome) -> Self {
         let text = |name| read_text(&directory.0.join(name));
-        let ok = complaints.is_none();
-        let complaints = complaints.unwrap_or_default();
         Self {
-            ok,
-            report: match serde_json::from_str(&text("report.json")) {
-                Ok(report) => report,
-                Err(error) => panic!("the board left no report ({error}): {complaints}"),
-            },
+            ok: outcome.failures.is_empty(),
+            report: serde_json::from_value(outcome.report).expect("a report"),
             dmesg: text("dmesg.txt"),
             stdout: text("stdout.txt"),
-            complaints,
+            complaints: outcome.failures.join("\n"),
             directory,
         }
     }
@@ -187,7 +181,7 @@ impl Run {
         );
     }
 
-    /// Fails on a violation or a kernel warning, whatever became of the command.
+    /// Fails on a violation, a kernel warning or a hang, whatever the command's status.
     #[track_caller]
     pub fn assert_clean(&self) {
         assert!(
@@ -195,19 +189,8 @@ impl Run {
             "{:#?}",
             self.report.violations
         );
-        for sign in [
-            "WARNING:",
-            "BUG:",
-            "Kernel panic",
-            "panicked at",
-            "blocked for more than",
-        ] {
-            assert!(
-                self.log_lines(&[sign]).is_empty(),
-                "{:#?}",
-                self.log_lines(&[sign])
-            );
-        }
+        assert_eq!(self.report["kernel_warnings"], serde_json::json!([]));
+        assert!(!self.report["status"].is_null(), "{}", self.summary());
     }
 
     /// Fails unless [`Self::picture`] is `expected`, pixel for pixel.

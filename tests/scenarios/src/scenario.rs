@@ -2,12 +2,12 @@
 
 //! One boot of the board.
 
-use crate::run::{build_directory, Directory};
-use crate::{top, Run};
+use crate::{run::Directory, top, Run};
+use board::{Driver, Kernel, Options};
 use std::{
     fs,
     path::{Path, PathBuf},
-    process::Command,
+    time::Duration,
 };
 
 #[derive(Clone)]
@@ -17,44 +17,41 @@ enum Overlay {
 }
 
 /// What to boot, and what to do there. With nothing to do, `modetest` shows its bars.
-#[derive(Clone, Default)]
+#[derive(Clone)]
 #[must_use]
 pub struct Scenario {
-    soc: String,
-    dtb: Option<PathBuf>,
+    options: Options,
     overlays: Vec<Overlay>,
-    mainline: bool,
-    debug: bool,
-    realtime: bool,
-    unloaded: bool,
-    kernel_args: Vec<String>,
-    timeout: Option<u64>,
     script: Option<String>,
 }
 
 impl Scenario {
-    /// Starts from the bare board of an SoC, with our drivers, on the release kernel.
+    /// Starts from an SoC's board with no panel, with our drivers, on the release kernel.
     pub fn new(soc: &str) -> Self {
+        let mut options = Options::new("");
+        options.soc = soc.into();
         Self {
-            soc: soc.into(),
-            ..Self::default()
+            options,
+            overlays: Vec::new(),
+            script: None,
         }
+    }
+
+    /// Leaves out the SoC's overlay, so that the base tree runs as it is.
+    pub fn bare(mut self) -> Self {
+        self.options.bare = true;
+        self
     }
 
     /// Replaces the SoC's base tree.
     pub fn dtb(mut self, path: impl AsRef<Path>) -> Self {
-        self.dtb = Some(top().join(path));
+        self.options.dtb = Some(top().join(path));
         self
     }
 
-    /// Adds overlay source. Unless it has `/dts-v1/`, it gets a header and `<rockchip-panel.h>`.
+    /// Adds overlay source, which needs neither a header nor `<rockchip-panel.h>`.
     pub fn overlay(mut self, text: impl AsRef<str>) -> Self {
-        let header = match text.as_ref().contains("/dts-v1/") {
-            true => "",
-            false => "/dts-v1/;\n/plugin/;\n#include <rockchip-panel.h>\n",
-        };
-        self.overlays
-            .push(Overlay::Text(format!("{header}{}\n", text.as_ref())));
+        self.overlays.push(Overlay::Text(text.as_ref().into()));
         self
     }
 
@@ -66,37 +63,37 @@ impl Scenario {
 
     /// Uses mainline's VOP and output drivers.
     pub fn mainline(mut self) -> Self {
-        self.mainline = true;
+        self.options.driver = Driver::Mainline;
         self
     }
 
     /// Uses the kernel with KASAN, lockdep, kmemleak and fault injection.
     pub fn debug(mut self) -> Self {
-        self.debug = true;
+        self.options.kernel = Kernel::Debug;
         self
     }
 
     /// Lets the guest's time follow the host's.
     pub fn realtime(mut self) -> Self {
-        self.realtime = true;
+        self.options.realtime = true;
         self
     }
 
     /// Leaves it to the script to load the display modules, with `board load`.
     pub fn unloaded(mut self) -> Self {
-        self.unloaded = true;
+        self.options.load = false;
         self
     }
 
     /// Adds to the kernel's command line.
     pub fn kernel_arg(mut self, argument: &str) -> Self {
-        self.kernel_args.push(argument.into());
+        self.options.append.push(argument.into());
         self
     }
 
     /// Sets how many of the host's seconds the run may take.
     pub fn timeout(mut self, seconds: u64) -> Self {
-        self.timeout = Some(seconds);
+        self.options.timeout = Duration::from_secs(seconds);
         self
     }
 
@@ -133,50 +130,21 @@ impl Scenario {
             fs::write(&path, text).expect("the run's directory is writable");
             path
         };
-        let overlays = self
-            .overlays
-            .iter()
-            .enumerate()
-            .map(|(n, overlay)| match overlay {
-                Overlay::Text(text) => write(&format!("scenario{n}.dtso"), text),
+        let mut options = self.options.clone();
+        options.out = directory.0.clone();
+        for (number, overlay) in self.overlays.iter().enumerate() {
+            options.overlays.push(match overlay {
+                Overlay::Text(text) => write(&format!("scenario{number}.dtso"), text),
                 Overlay::File(path) => path.clone(),
             });
-        let script = self.script.as_ref().map(|script| {
-            let path = format!("PATH='{}':$PATH", build_directory().display());
-            write("scenario.sh", &format!("{path}\n{script}"))
-        });
-        let complaints = self.boot(&directory.0, overlays.collect(), script);
-        Run::read(directory, complaints)
-    }
-
-    /// Returns what the runner has to say against the run, if anything.
-    fn boot(&self, out: &Path, overlays: Vec<PathBuf>, script: Option<PathBuf>) -> Option<String> {
-        let mut runner = Command::new(top().join("scripts/board"));
-        runner.args(["run", "--soc", &self.soc, "--out"]).arg(out);
-        runner.args(
-            self.dtb
-                .iter()
-                .flat_map(|dtb| ["--dtb".as_ref(), dtb.as_os_str()]),
-        );
-        runner.args(
-            overlays
-                .iter()
-                .flat_map(|path| ["--overlay".as_ref(), path.as_os_str()]),
-        );
-        runner.args(self.mainline.then_some("--driver=mainline"));
-        runner.args(self.debug.then_some("--kernel=debug"));
-        runner.args(self.realtime.then_some("--realtime"));
-        runner.args(self.unloaded.then_some("--no-load"));
-        runner.args(
-            self.kernel_args
-                .iter()
-                .map(|word| format!("--append={word}")),
-        );
-        runner.args(self.timeout.map(|seconds| format!("--timeout={seconds}")));
-        if let Some(script) = script {
-            runner.args(["--", "sh", "-e"]).arg(script);
         }
-        let output = runner.output().expect("scripts/board");
-        (!output.status.success()).then(|| String::from_utf8_lossy(&output.stderr).into_owned())
+        if let Some(script) = &self.script {
+            write("scenario.sh", script);
+            options.command = ["sh", "-e", "scenario.sh"].map(String::from).into();
+        }
+        match board::run(&options) {
+            Ok(outcome) => Run::read(directory, outcome),
+            Err(error) => panic!("the board did not boot: {error}"),
+        }
     }
 }

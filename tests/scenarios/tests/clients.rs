@@ -17,8 +17,15 @@ const IDS: &str = r#"
 "#;
 
 fn each_layout(test: impl Fn(Scenario) + Sync) {
-    let board = |soc| Scenario::new(soc).overlay(rgb_panel(WIDTH, HEIGHT, "")).sh(IDS);
-    parallel(["px30", "rk3288", "rk3568"].map(|soc| (soc, board(soc))), test);
+    let board = |soc| {
+        Scenario::new(soc)
+            .overlay(rgb_panel(WIDTH, HEIGHT, ""))
+            .sh(IDS)
+    };
+    parallel(
+        ["px30", "rk3288", "rk3568"].map(|soc| (soc, board(soc))),
+        test,
+    );
 }
 
 /// Runs `modetest`, which holds its picture until its input ends, and takes the snapshot `NAME`.
@@ -32,12 +39,19 @@ fn modetest_legacy_and_atomic() {
         let mode = "-s $connector@$crtc:#0";
         let run = board
             .sh(modetest("legacy", mode))
-            .sh(modetest("atomic", &format!("-a {mode} -P $primary@$crtc:{WIDTH}x{HEIGHT}")))
+            .sh(modetest(
+                "atomic",
+                &format!("-a {mode} -P $primary@$crtc:{WIDTH}x{HEIGHT}"),
+            ))
             .sh(modetest("flipping", &format!("{mode} -v -F smpte,smpte")))
             .run();
         run.assert_picture("legacy-rgb", &smpte(WIDTH, HEIGHT));
         run.assert_picture("atomic-rgb", &smpte(WIDTH, HEIGHT));
-        let rates: Vec<_> = run.stdout.lines().filter(|line| line.starts_with("freq:")).collect();
+        let rates: Vec<_> = run
+            .stdout
+            .lines()
+            .filter(|line| line.starts_with("freq:"))
+            .collect();
         assert_eq!(rates.last(), Some(&"freq: 60.00Hz"), "{}", run.stdout);
     });
 }

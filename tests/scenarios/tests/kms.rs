@@ -11,7 +11,9 @@ const HEIGHT: u32 = 96;
 const LAYOUTS: [&str; 3] = ["px30", "rk3288", "rk3568"];
 
 fn board(soc: &str) -> Scenario {
-    Scenario::new(soc).overlay(rgb_panel(WIDTH, HEIGHT, "")).debug()
+    Scenario::new(soc)
+        .overlay(rgb_panel(WIDTH, HEIGHT, ""))
+        .debug()
 }
 
 fn each_layout(test: impl Fn(Scenario) + Sync) {
@@ -32,7 +34,11 @@ fn assert_off(run: &Run, snapshot: &str) {
     assert!(report.outputs.iter().all(|output| !output.lit));
     for kind in ["clocks", "supplies", "backlights", "domains"] {
         let on = &report["powered"][kind];
-        assert_eq!(on, &run.snapshot("idle")["powered"][kind], "{kind} in {snapshot}");
+        assert_eq!(
+            on,
+            &run.snapshot("idle")["powered"][kind],
+            "{kind} in {snapshot}"
+        );
     }
 }
 
@@ -46,13 +52,20 @@ fn every_plane_shows_every_format_that_it_lists() {
         for plane in (0..planes).rev() {
             let formats: String = info.value(&format!("output0.plane{plane}"), "formats");
             for format in formats.split(',') {
-                steps.push(format!("plane {plane} format={format} pattern=noise:7 size=64,48 at=10,6"));
+                steps.push(format!(
+                    "plane {plane} format={format} pattern=noise:7 size=64,48 at=10,6"
+                ));
                 steps.push("check".into());
             }
             steps.push(format!("plane {plane} off"));
         }
-        let run = board.client(&Vec::from_iter(steps.iter().map(String::as_str))).run();
-        assert!(run.values::<u32>("check", "tight_percent").iter().all(|&share| share >= 85));
+        let run = board
+            .client(&Vec::from_iter(steps.iter().map(String::as_str)))
+            .run();
+        assert!(run
+            .values::<u32>("check", "tight_percent")
+            .iter()
+            .all(|&share| share >= 85));
     });
 }
 
@@ -66,7 +79,14 @@ fn the_composition_notices_a_wrong_picture() {
 #[test]
 fn gamma_is_applied_and_removed() {
     each_layout(|board| {
-        let steps = ["show", "gamma", "sh board snap on", "cycle 1", "sh board snap again", "gamma off"];
+        let steps = [
+            "show",
+            "gamma",
+            "sh board snap on",
+            "cycle 1",
+            "sh board snap again",
+            "gamma off",
+        ];
         let run = board.client(&steps).run();
         run.assert_picture_within("on-rgb", &corrected(0), 1);
         run.assert_picture_within("again-rgb", &corrected(0), 1);
@@ -76,8 +96,14 @@ fn gamma_is_applied_and_removed() {
 
 #[test]
 fn swaps_exchange_the_channels_that_they_name() {
-    let swaps = [("swap-rb", [2, 1, 0]), ("swap-rg", [1, 0, 2]), ("swap-gb", [0, 2, 1])];
-    let cases = LAYOUTS.into_iter().flat_map(|soc| swaps.map(|swap| (format!("{soc} {}", swap.0), (soc, swap))));
+    let swaps = [
+        ("swap-rb", [2, 1, 0]),
+        ("swap-rg", [1, 0, 2]),
+        ("swap-gb", [0, 2, 1]),
+    ];
+    let cases = LAYOUTS
+        .into_iter()
+        .flat_map(|soc| swaps.map(|swap| (format!("{soc} {}", swap.0), (soc, swap))));
     parallel(cases, |(soc, (property, order))| {
         let board = Scenario::new(soc).overlay(rgb_panel(WIDTH, HEIGHT, &format!("{property};")));
         let run = board.client(&["show"]).run();
@@ -89,7 +115,10 @@ fn swaps_exchange_the_channels_that_they_name() {
 fn rotation_becomes_the_panel_orientation() {
     let board = Scenario::new("px30").overlay(rgb_panel(WIDTH, HEIGHT, "rotation = <270>;"));
     let run = board.client(&["info", "show"]).run();
-    assert_eq!(run.value::<String>("output0", "orientation"), "Left-Side-Up");
+    assert_eq!(
+        run.value::<String>("output0", "orientation"),
+        "Left-Side-Up"
+    );
 }
 
 #[test]
@@ -112,7 +141,10 @@ fn prime_buffers_are_shown_through_the_iommu() {
 
 #[test]
 fn without_an_iommu_only_contiguous_buffers_are_imported() {
-    let steps = ["show import=rockchip pattern=noise:1", "try show import=vgem pattern=noise:1"];
+    let steps = [
+        "show import=rockchip pattern=noise:1",
+        "try show import=vgem pattern=noise:1",
+    ];
     let run = board("rk3506").sh("board load vgem").client(&steps).run();
     // Pages that happen to be contiguous may be accepted; then they have to be shown right.
     run.assert_picture("rgb", &noise(1));
@@ -143,16 +175,35 @@ fn two_displays_are_independent() {
         let run = board(soc)
             .overlay(dsi_panel(128, 200, ""))
             .client(&[
-                "output 0", "show pattern=noise:2", "output 1", "show pattern=noise:4",
-                "output all", "flip 21", "check",
-                "output 0", "off", "sh board snap one",
-                "output 1", "flip 20", "check",
-                "output 0", "on", "output all", "check", "sh board snap both",
+                "output 0",
+                "show pattern=noise:2",
+                "output 1",
+                "show pattern=noise:4",
+                "output all",
+                "flip 21",
+                "check",
+                "output 0",
+                "off",
+                "sh board snap one",
+                "output 1",
+                "flip 20",
+                "check",
+                "output 0",
+                "on",
+                "output all",
+                "check",
+                "sh board snap both",
             ])
             .run();
         assert_eq!(run.values::<u32>("flip", "flips"), [42, 20]);
         assert_eq!(run.values::<u32>("flip", "missed"), [0, 0]);
-        let lit = |name| run.snapshot(name).outputs.iter().filter(|output| output.lit).count();
+        let lit = |name| {
+            run.snapshot(name)
+                .outputs
+                .iter()
+                .filter(|output| output.lit)
+                .count()
+        };
         assert_eq!((lit("one"), lit("both")), (1, 2));
         let both = run.snapshot("both");
         assert_ne!(both.output("rgb")["vop"], both.output("dsi")["vop"]);
@@ -162,8 +213,19 @@ fn two_displays_are_independent() {
 #[test]
 fn dpms_off_leaves_nothing_powered() {
     each_layout(|board| {
-        let steps = ["show", "off", "sleep 1000", "sh board snap off", "on", "check", "flip 4"];
-        assert_off(&board.sh("sleep 1; board snap idle").client(&steps).run(), "off");
+        let steps = [
+            "show",
+            "off",
+            "sleep 1000",
+            "sh board snap off",
+            "on",
+            "check",
+            "flip 4",
+        ];
+        assert_off(
+            &board.sh("sleep 1; board snap idle").client(&steps).run(),
+            "off",
+        );
     });
 }
 
@@ -172,13 +234,22 @@ fn suspend_and_resume_restore_planes_and_gamma() {
     each_layout(|board| {
         let run = board
             .client(&[
-                "show", "plane 1 format=AR24 translucent size=64,48 at=8,8", "gamma", "check",
+                "show",
+                "plane 1 format=AR24 translucent size=64,48 at=8,8",
+                "gamma",
+                "check",
                 "sh echo +3 >/sys/class/rtc/rtc0/wakealarm; echo mem >/sys/power/state",
-                "check", "flip 4", "check",
+                "check",
+                "flip 4",
+                "check",
             ])
             .run();
         run.assert_logged(&["PM: suspend exit"]);
-        let events = run.report.timeline.iter().filter(|event| event.kind == "output");
+        let events = run
+            .report
+            .timeline
+            .iter()
+            .filter(|event| event.kind == "output");
         let states: Vec<_> = events.map(|event| event.value.as_str()).collect();
         assert_eq!(states[..3], ["lit", "dark", "lit"]);
     });
@@ -190,8 +261,11 @@ fn the_summary_describes_the_mode_and_the_windows() {
         let summary = "sh cat /sys/kernel/debug/dri/0/summary";
         let run = board
             .client(&[
-                "show", "plane 1 format=RG16 size=64,48 at=10,6",
-                &format!("{summary} >on.txt"), "off", &format!("{summary} >off.txt"),
+                "show",
+                "plane 1 format=RG16 size=64,48 at=10,6",
+                &format!("{summary} >on.txt"),
+                "off",
+                &format!("{summary} >off.txt"),
             ])
             .run();
         let on = run.text("on.txt");

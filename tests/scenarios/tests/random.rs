@@ -35,7 +35,12 @@ fn walk(board: Scenario, commits: u32, features: &[&str]) {
 
 #[test]
 fn each_register_layout_on_the_debug_kernel() {
-    let socs = [("px30", FULL), ("rk3128", BASIC), ("rk3288", FULL), ("rk3568", FULL)];
+    let socs = [
+        ("px30", FULL),
+        ("rk3128", BASIC),
+        ("rk3288", FULL),
+        ("rk3568", FULL),
+    ];
     parallel(socs.map(|case| (case.0, case)), |(soc, features)| {
         let board = Scenario::new(soc).overlay(rgb_panel(64, 48, ""));
         walk(board.debug(), 500, features);
