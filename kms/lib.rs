@@ -16,19 +16,26 @@ use kernel::{
 pub mod backlight;
 mod bindings;
 pub mod bridge;
-pub mod debugfs;
+pub mod clk;
+pub mod drm;
 pub mod dsi;
 pub mod dw_dsi;
 pub mod gpio;
+pub mod iommu;
+pub mod irq;
 pub mod mcu;
 pub mod mode;
 pub mod of;
 pub mod panel;
 pub mod phy;
 pub mod pinctrl;
+pub mod pm;
 pub mod regmap;
 pub mod regulator;
+pub mod reset;
 pub mod spi;
+pub mod supplier;
+pub mod wait;
 pub mod work;
 
 module! {

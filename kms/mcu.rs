@@ -6,7 +6,7 @@
 //! its disable the bus is usable, and no pixel moves except between [`Bus::start`] and
 //! [`Bus::stop`].
 
-use crate::bindings;
+pub(crate) use crate::drm::mcu_bus_of as bus_of;
 use kernel::{
     prelude::*,
     sync::Arc, //
@@ -60,13 +60,4 @@ pub trait Bus: Send + Sync {
 
     /// Says that the panel is ready for a frame now. Does not sleep.
     fn tearing_edge(&self);
-}
-
-/// Returns the MCU bus of `crtc`, if its driver has one.
-///
-/// # Safety
-///
-/// `crtc` is a CRTC of any driver, and stays valid during the call.
-pub(crate) unsafe fn bus_of(_crtc: *mut bindings::drm_crtc) -> Option<Arc<dyn Bus>> {
-    None
 }
