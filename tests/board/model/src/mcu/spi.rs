@@ -22,6 +22,7 @@ pub(super) struct Port {
     selecting_level: Option<bool>,
     clock_high: bool,
     word: u32,
+    /// The clock edges since the chip was selected.
     bits: u32,
     trace: Trace,
 }
@@ -66,14 +67,16 @@ impl Device for Port {
         let [deselected, clock_high, data] = levels;
         let rising = clock_high & !std::mem::replace(&mut self.clock_high, clock_high);
         if deselected {
-            if std::mem::take(&mut self.bits) != 0 && alive {
+            // The chip drops part of a word. A lone edge is a clock going to its idle level.
+            let bits = std::mem::take(&mut self.bits);
+            if bits > 1 && bits % 9 != 0 && alive {
                 let panel = self.chip.glass.node.label();
                 hw.violation("spi-framing", format!("{panel} gets part of a word"));
             }
         } else if rising {
             self.word = self.word << 1 | u32::from(data);
-            self.bits = (self.bits + 1) % 9;
-            if self.bits == 0 {
+            self.bits = self.bits.wrapping_add(1);
+            if self.bits % 9 == 0 {
                 hw.count("spi.words", 1);
                 let (data, value) = (self.word & 0x100 != 0, self.word as u8);
                 self.chip.word(hw, data, Some(value));
