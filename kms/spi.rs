@@ -153,6 +153,13 @@ impl Device {
         })
     }
 
+    /// Selects the device and deselects it again, without sending anything.
+    pub fn select(&self) -> Result {
+        // SAFETY: The device is bound.
+        self.0
+            .with(|raw| to_result(unsafe { bindings::rkms_spi_select(raw) }))
+    }
+
     /// Sends words under one chip select. A word of over 8 bits is in the CPU's byte order.
     pub fn write(&self, words: &[u8]) -> Result {
         let length = words.len().try_into()?;

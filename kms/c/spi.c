@@ -13,6 +13,11 @@ bool rkms_spi_is_bpw_supported(struct spi_device *spi, u8 bits)
 	return spi_is_bpw_supported(spi, bits);
 }
 
+int rkms_spi_select(struct spi_device *spi)
+{
+	return spi_write(spi, NULL, 0);
+}
+
 int rkms_spi_setup(struct spi_device *spi, u32 mode, u8 bits)
 {
 	spi->mode = (spi->mode & ~SPI_MODE_X_MASK) | (mode & SPI_MODE_X_MASK);

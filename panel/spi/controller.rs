@@ -93,6 +93,12 @@ fn encode(word: u16, padded: bool) -> [u8; 2] {
 }
 
 impl Bus for Controller {
+    /// `spi-gpio` first raises its clock to the idle level after it has selected a device. The
+    /// panel would take that edge for a bit of the first word.
+    fn open(&mut self) -> Result {
+        self.spi.select()
+    }
+
     fn send(&mut self, record: &Record<'_>) -> Result {
         super::for_each_word(record, |word| self.spi.write(&encode(word, self.padded)))
     }
