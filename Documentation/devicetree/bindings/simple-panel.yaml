@@ -113,6 +113,12 @@ properties:
     description: The panel has power while power-supply is off.
     type: boolean
 
+  rockchip,de-active-low:
+    description:
+      Data enable is active low. In display-timings, de-active = <0> is ignored,
+      as vendor kernels ignore it.
+    type: boolean
+
   stbyb-gpios:
     description: Active while the panel is out of standby.
     maxItems: 1
