@@ -138,10 +138,7 @@ impl Raster {
         if let Some(forced) = hw.setting("out-mode") {
             setup.out_mode = forced as u32;
         }
-        if let Err(why) = setup.scene.check_memory(hw) {
-            hw.violation("bad-memory", format!("{} {why}", self.label));
-            layout.raise(hw, Event::BusError);
-        }
+        self.check_memory(hw, &setup, layout);
         let signal = Rc::new(Signal {
             source: self.source.clone(),
             start: hw.now,
@@ -167,6 +164,13 @@ impl Raster {
         }
         if !hw.fails("vblank") {
             layout.raise(hw, Event::FrameStart);
+        }
+    }
+
+    fn check_memory(&self, hw: &mut Hw, setup: &Setup, layout: &mut impl Layout) {
+        if let Err(why) = setup.scene.check_memory(hw) {
+            hw.violation("bad-memory", format!("{} {why}", self.label));
+            layout.raise(hw, Event::BusError);
         }
     }
 
@@ -196,7 +200,13 @@ impl Raster {
     /// Moves on to the next point of interest in the frame.
     pub fn expire(&mut self, hw: &mut Hw, layout: &mut impl Layout) {
         match self.events.pop() {
-            Some((_, event)) => layout.raise(hw, event),
+            Some((_, event)) => {
+                // A buffer that went away during the frame may be gone from the next.
+                if let Some(frame) = self.frame.as_ref().filter(|_| event == Event::FetchDone) {
+                    self.check_memory(hw, &frame.setup, layout);
+                }
+                layout.raise(hw, event);
+            }
             None => self.next_frame(hw, layout),
         }
     }

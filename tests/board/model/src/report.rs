@@ -37,8 +37,8 @@ pub(crate) struct Screen {
     kept: Option<Picture>,
     /// Until when a further loss belongs to the same teardown.
     teardown: u64,
-    /// The picture of the report has been chosen.
-    frozen: bool,
+    /// Once the picture of the report has been chosen: why the panel was dark then, if it was.
+    frozen: Option<Option<Dark>>,
 }
 
 fn windows(shown: &Shown) -> usize {
@@ -59,7 +59,7 @@ impl Screen {
             current,
             kept: None,
             teardown: 0,
-            frozen: false,
+            frozen: None,
         }
     }
 
@@ -97,7 +97,7 @@ impl Screen {
 
     /// Makes `shown` the report's picture, unless it is black and there is a better one.
     fn keep(&mut self, hw: &mut Hw, shown: Shown) {
-        if !self.frozen {
+        if self.frozen.is_none() {
             let picture = Picture::take(hw, shown);
             if self.kept.is_none() || !picture.image.is_black() {
                 self.kept = Some(picture);
@@ -208,7 +208,7 @@ impl Board {
             if let Ok(shown) = screen.current.clone() {
                 screen.keep(&mut self.hw, shown);
             }
-            screen.frozen = true;
+            screen.frozen.get_or_insert(screen.current.clone().err());
         }
     }
 
@@ -226,6 +226,12 @@ impl Board {
             .map(|screen| screen.kept.clone())
             .collect();
         let mut report = self.report("", pictures);
+        // By now the guest has powered everything off, which explains nothing.
+        for (n, screen) in self.screens.iter().enumerate() {
+            if let Some(dark) = &screen.frozen {
+                report.json["outputs"][n]["dark"] = dark.clone().into();
+            }
+        }
         let events = self.hw.timeline.iter();
         report.json["timeline"] = events
             .map(|e| json!({"t_us": e.time / 1000, "kind": e.kind, "name": e.name, "value": e.value}))
