@@ -221,3 +221,13 @@ fn drop_what_the_board_replaces(root: &Node) {
         }
     }
 }
+
+/// Removes the properties that are for the models alone. The kernel would take a pin in one of
+/// them for a second user of that pin.
+pub(crate) fn hide_wiring(root: &Node) {
+    for node in root.walk() {
+        let names = node.properties();
+        let own = names.iter().filter(|name| name.starts_with("board,"));
+        own.for_each(|name| node.unset(name));
+    }
+}

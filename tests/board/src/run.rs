@@ -236,6 +236,7 @@ pub fn run(options: &Options) -> Result<Outcome> {
     ours.set_read_timeout(Some(options.timeout.min(Duration::from_secs(20))))?;
     let link = Link(Rc::new(ours));
     let mut board = Board::new(tree, Box::new(link.clone()));
+    devicetree::hide_wiring(&guest_tree);
     list_parts(&board.hw, &guest_tree);
     fs::write(scratch.0.join("board.dtb"), guest_tree.flatten())?;
     fs::write(

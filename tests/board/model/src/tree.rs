@@ -325,12 +325,15 @@ impl Node {
         Some((join(base), join(size)))
     }
 
-    /// Returns the graph endpoints of port `number`.
+    /// Returns the graph endpoints of port `number`, by their own numbers.
     pub fn endpoints(&self, number: u32) -> Vec<Node> {
         let mut ports = self.child("ports").map_or(Vec::new(), |all| all.children());
         ports.extend(self.children());
         ports.retain(|port| port.stem() == "port" && port.u32("reg").unwrap_or(0) == number);
-        ports.iter().flat_map(Node::children).collect()
+        let mut ends: Vec<Node> = ports.iter().flat_map(Node::children).collect();
+        // Applying an overlay reverses the order of the nodes that it adds.
+        ends.sort_by_key(|end| end.u32("reg"));
+        ends
     }
 
     /// Returns the device at the other end of this endpoint.
