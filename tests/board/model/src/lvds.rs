@@ -11,7 +11,7 @@ mod wire;
 
 use crate::glass::{find_panel, Glass};
 use crate::hw::Route;
-use crate::signal::{bus_words, cycles_per_pixel, Port};
+use crate::signal::{bus_words, cycles_per_pixel};
 use crate::{dsi, shared, Board, Bus, Dark, Device, Hw, Image, Node, Output, Shown, Signal};
 use serde_json::{Map, Value};
 use serialiser::Serialiser;
@@ -44,33 +44,17 @@ impl Channel {
         })
     }
 
-    /// Returns the frame that reaches the serialiser, and the interface that it leaves its VOP by.
-    ///
-    /// Before VOP2, the RGB interface will do: that is all that mainline's driver enables.
-    fn input(&self, hw: &Hw) -> Option<(Rc<Signal>, Port)> {
-        let mut routed = hw
-            .signals()
-            .iter()
-            .filter(|s| self.route.selects(hw, &s.source));
-        routed.find_map(|signal| {
-            let shared = signal
-                .port("rgb")
-                .filter(|_| signal.source.stem() != "port");
-            Some((signal.clone(), signal.port(self.port).or(shared)?))
-        })
-    }
-
     /// Returns the frame on the cable and its mapping, or why there is none.
     fn carries(&self, hw: &Hw) -> Result<(Rc<Signal>, Mapping), Dark> {
         let mapping = self.serialiser.mapping(hw)?;
         if !(self.phy)() {
             return Err("the PHY does not send LVDS".into());
         }
-        let (signal, port) = self.input(hw).ok_or("no VOP sends it frames")?;
+        let signal = self.route.signal(hw)?;
         if signal.mcu || cycles_per_pixel(signal.setup.out_mode) != 1 {
             return Err("the VOP does not send a pixel a clock".into());
         }
-        if port.de_low {
+        if signal.port(self.port).is_some_and(|port| port.de_low) {
             return Err("its data enable has the wrong polarity".into());
         }
         Ok((signal, mapping))
@@ -226,8 +210,7 @@ impl Output for Panel {
 
 impl Device for Panel {
     fn frame(&mut self, hw: &mut Hw, signal: &Rc<Signal>) {
-        let waiting = self.glass.visible(hw).is_ok() && self.first.input(hw).is_none();
-        if waiting && !signal.setup.scene.layers.is_empty() {
+        if self.glass.visible(hw).is_ok() && !signal.setup.scene.layers.is_empty() {
             self.first.route.check(hw, signal);
         }
     }
