@@ -93,7 +93,11 @@ impl Panel {
 }
 
 /// Listens to `te-gpios`, if the panel has it, and logs any failure.
-fn tearing_interrupt(dev: &Device, node: &Node, wires: &Arc<Wires>) -> Result<Option<gpio::Irq>> {
+fn tearing_interrupt(
+    dev: &Device<Bound>,
+    node: &Node,
+    wires: &Arc<Wires>,
+) -> Result<Option<gpio::Irq>> {
     let listen = |line: gpio::Input| line.on_rising_edge(c"mcu-panel-te", wires.clone());
     let result = gpio::Input::get(dev, node, c"te").and_then(|line| line.map(listen).transpose());
     result.map_err(|error| {
