@@ -67,10 +67,8 @@ use support::{
     Node, //
 };
 
-/// The longest frame. It keeps every wait for the hardware well inside DRM's time-outs.
-const MAX_FRAME_MS: u32 = 500;
 /// How long to wait for a frame to start or to end.
-const FRAME_TIMEOUT_MS: u32 = 2 * MAX_FRAME_MS;
+const FRAME_TIMEOUT_MS: u32 = 2 * lcd::soc::MAX_FRAME_MS;
 /// The clock tree may miss a rate by one part in this many.
 const CLOCK_TOLERANCE: u32 = 20;
 
@@ -204,17 +202,6 @@ impl Pipe {
         let khz = timing.clock_khz().saturating_mul(periods);
         self.link.limits.check_mode(timing, khz, sink)?;
 
-        let place = Place::setting("clock-frequency");
-        let frame_ms = timing.frame_us() / 1000;
-        if frame_ms > MAX_FRAME_MS {
-            return refuse!(
-                sink,
-                place,
-                "a frame would take {frame_ms} ms, and the limit is {MAX_FRAME_MS}",
-                "raise it"
-            );
-        }
-
         // DRM drops what is below 1 kHz and most clocks round down, so a rate that the tree gives
         // exactly may be found only from above.
         let wanted = khz.saturating_mul(1000);
@@ -228,7 +215,7 @@ impl Pipe {
             let (wanted, offered) = (Milli(khz), Milli(offered / 1000));
             return refuse!(
                 sink,
-                place,
+                Place::setting("clock-frequency"),
                 "needs a dclk of {wanted} MHz, and the nearest that the clock tree makes is {offered} MHz",
                 "choose a rate within 5% of one that it makes, or give dclk another parent"
             );

@@ -22,6 +22,9 @@ use crate::{
     Timing, //
 };
 
+/// The longest frame. It keeps every wait for the hardware well inside DRM's time-outs.
+pub const MAX_FRAME_MS: u32 = 500;
+
 /// The display hardware of one SoC, or of a family that shares it.
 #[derive(Debug)]
 pub struct Soc {
@@ -274,6 +277,14 @@ impl VideoPort {
                 "change the clock, or use a faster port if the SoC has one"
             );
         }
-        Ok(())
+        match timing.frame_us() / 1000 {
+            ..=MAX_FRAME_MS => Ok(()),
+            frame_ms => refuse!(
+                sink,
+                Place::setting("clock-frequency"),
+                "a frame would take {frame_ms} ms, and the limit is {MAX_FRAME_MS}",
+                "raise it"
+            ),
+        }
     }
 }

@@ -147,6 +147,12 @@ fn the_platform_table_is_enforced() {
 }
 
 #[test]
+fn a_frame_lasts_at_most_half_a_second() {
+    drive(&board("rv1106", BusFormat::Rgb565, 348_000, 5)).clean();
+    drive(&board("rv1106", BusFormat::Rgb565, 347_000, 5)).refused("a frame would take 502 ms");
+}
+
+#[test]
 fn plain_and_serial_rgb_limits() {
     let mut tree = rgb_board("rv1106", "rv1106-vop");
     tree.cells(PANEL, "bus-format", &[0x1009]);

@@ -50,6 +50,18 @@ pub(super) fn give(node: Node<'_>, panel: &Panel<'_>, report: &PanelReport, out:
         );
     }
 
+    let list = node
+        .child("display-timings")
+        .filter(|_| report.modes.len() > 1);
+    if let Some(list) = list.filter(|list| list.property("native-mode").is_none()) {
+        out.add(
+            Level::Advice,
+            Place::property(&list, "native-mode"),
+            "is missing, so the first timing is used, and applying an overlay reverses their order",
+            "point it at the timing that is meant",
+        );
+    }
+
     if let Some(bus) = panel.kind.bus() {
         on_reset(node, panel, out);
         on_commands(node, panel, bus, out);

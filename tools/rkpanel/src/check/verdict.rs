@@ -33,10 +33,10 @@ pub(super) fn judge(tree: &Tree, soc: Option<&'static Soc>) -> Report {
     }
 
     check_labels(tree, soc, &mut findings);
-    let mut foreign = false;
+    let (mut foreign, mut unconnected) = (false, Findings::default());
     let outputs = route::subsystem(&root).map(|subsystem| route::outputs(&subsystem));
     for output in outputs.into_iter().flatten().flatten() {
-        let Ok(far) = graph::downstream(&output, &mut findings) else {
+        let Ok(far) = graph::downstream(&output, &mut unconnected) else {
             continue;
         };
         if Kind::of(&far).is_none() && Route::of(&output, &mut findings).is_ok() {
@@ -53,6 +53,11 @@ pub(super) fn judge(tree: &Tree, soc: Option<&'static Soc>) -> Report {
 
     // Board trees keep the panels of other variants behind outputs that are off.
     if foreign || panels.iter().any(|panel| panel.enabled && panel.driven) {
+        // An output with nothing on it is logged, and keeps no other from binding.
+        unconnected
+            .0
+            .iter_mut()
+            .for_each(|found| found.severity = Level::Warning);
         for panel in panels.iter_mut().filter(|panel| !panel.driven) {
             panel.enabled = false;
             let errors = panel
@@ -62,6 +67,8 @@ pub(super) fn judge(tree: &Tree, soc: Option<&'static Soc>) -> Report {
             errors.for_each(|found| found.severity = Level::Advice);
         }
     }
+
+    findings.0.append(&mut unconnected.0);
 
     let mut enabled = panels.iter().filter(|panel| panel.enabled).peekable();
     if enabled.peek().is_none() && !foreign && !findings.has_error() {
