@@ -249,7 +249,7 @@ impl Device for Host {
         let registers = self.controller.registers().0.iter();
         let entry = |(offset, &value): (&u32, &u32)| (format!("{offset:#05x}"), value.into());
         report.insert(
-            "registers".into(),
+            "dsi_registers".into(),
             Value::Object(registers.map(entry).collect()),
         );
     }
