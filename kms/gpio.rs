@@ -16,7 +16,10 @@ use core::ptr::{
     NonNull, //
 };
 use kernel::{
-    device::Device,
+    device::{
+        Bound,
+        Device, //
+    },
     error::{
         from_err_ptr,
         to_result, //
@@ -42,21 +45,15 @@ unsafe impl Sync for Line {}
 impl Line {
     /// Requests the line of `<name>-gpios` or `<name>-gpio`, labelled with the name of `dev`.
     fn get(
-        dev: &Device,
+        dev: &Device<Bound>,
         node: &Node,
         name: &CStr,
         flags: bindings::gpiod_flags,
     ) -> Result<Option<Self>> {
-        // SAFETY: The node is valid, and so is the handle inside it. gpiolib copies the label.
-        let line = from_err_ptr(unsafe {
-            bindings::fwnode_gpiod_get_index(
-                &raw mut (*node.as_raw()).fwnode,
-                name.as_char_ptr(),
-                0,
-                flags,
-                dev.name().as_char_ptr(),
-            )
-        });
+        let (dev, name) = (crate::raw_device(dev), name.as_char_ptr());
+        // SAFETY: The node and the name are valid, and the device is bound during the call.
+        let line =
+            from_err_ptr(unsafe { bindings::rkms_gpiod_get(dev, node.as_raw(), name, flags) });
         match line {
             // INVARIANT: The request succeeded.
             Ok(line) => Ok(NonNull::new(line).map(Self)),
@@ -78,7 +75,7 @@ pub struct Output(Line);
 
 impl Output {
     /// Requests `<name>-gpios` of `node` for `dev`, if there is one, and leaves the pin as it is.
-    pub fn get(dev: &Device, node: &Node, name: &CStr) -> Result<Option<Self>> {
+    pub fn get(dev: &Device<Bound>, node: &Node, name: &CStr) -> Result<Option<Self>> {
         Ok(Line::get(dev, node, name, bindings::gpiod_flags_GPIOD_ASIS)?.map(Self))
     }
 
@@ -94,7 +91,7 @@ pub struct Input(Line);
 
 impl Input {
     /// Requests `<name>-gpios` of `node` for `dev`, if there is one, and makes it an input.
-    pub fn get(dev: &Device, node: &Node, name: &CStr) -> Result<Option<Self>> {
+    pub fn get(dev: &Device<Bound>, node: &Node, name: &CStr) -> Result<Option<Self>> {
         Ok(Line::get(dev, node, name, bindings::gpiod_flags_GPIOD_IN)?.map(Self))
     }
 

@@ -6,7 +6,10 @@
 
 use crate::Node;
 use kernel::{
-    device::Device,
+    device::{
+        Bound,
+        Device, //
+    },
     prelude::*,
     str::CString,
     sync::aref::ARef, //
@@ -28,10 +31,10 @@ use lcd::{
 const MAIN_SUPPLY: &str = "power";
 
 /// Requests the line `<name>-gpios` of a panel, if it has one, and logs any failure.
-pub fn line(dev: &Device, node: &Node, name: &CStr) -> Result<Option<gpio::Output>> {
+pub fn line(dev: &Device<Bound>, node: &Node, name: &CStr) -> Result<Option<gpio::Output>> {
     gpio::Output::get(dev, node, name).map_err(|error| {
         let why = match error {
-            EPROBE_DEFER => "waiting for the driver of its GPIO controller",
+            EPROBE_DEFER => "waiting for its GPIO controller or, if shared, gpio-shared-proxy",
             EBUSY => "the line is taken; see its owner in /sys/kernel/debug/gpio",
             _ => "cannot get the line; write it as <&gpioN PIN FLAGS>",
         };
@@ -106,7 +109,7 @@ pub struct Power {
 
 impl Power {
     /// Requests for `dev` what `node` names, and logs any failure. No line moves.
-    pub fn new(dev: &Device, node: &Node, panel: &Panel<'_>) -> Result<Self> {
+    pub fn new(dev: &Device<Bound>, node: &Node, panel: &Panel<'_>) -> Result<Self> {
         let mut rails = KVec::new();
         for name in Iterator::chain(EXTRA_SUPPLIES.into_iter(), [MAIN_SUPPLY]) {
             if let Some(supply) = supply(dev, node, name)? {

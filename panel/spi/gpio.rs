@@ -4,7 +4,10 @@
 
 use crate::simple::Bus;
 use kernel::{
-    device::Device,
+    device::{
+        Bound,
+        Device, //
+    },
     prelude::*,
     time::{
         delay::fsleep,
@@ -30,7 +33,7 @@ pub(crate) struct Lines {
 
 impl Lines {
     /// Requests the lines, and leaves them as they are.
-    pub(crate) fn get(dev: &Device, node: &Node) -> Result<Self> {
+    pub(crate) fn get(dev: &Device<Bound>, node: &Node) -> Result<Self> {
         let line = |name: &CStr| {
             power::line(dev, node, name)?.ok_or_else(|| {
                 node.probe_error(
