@@ -240,7 +240,7 @@ pub(crate) const RK3288: Full = Full {
 
 pub(crate) const RK3368: Full = Full {
     generation: Generation::Rk3368,
-    port: later_port(0x024, 0x020, GAMMA),
+    port: later_port(0x024, 0x020, Gamma { entries: 256, ..GAMMA }),
     windows: &windows(&RK3368_VIDEO, &RK3368_GRAPHICS, 4096),
 };
 
