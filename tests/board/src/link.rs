@@ -56,6 +56,9 @@ const NOTHING: u64 = u64::MAX;
 /// From an interrupt's cause to its handler, if a register access was the cause.
 const IRQ_LATENCY_NS: u64 = 1000;
 
+/// The same for a line that its handlers have left raised, so that a storm lets time pass.
+const STORM_LATENCY_NS: u64 = 1_000_000;
+
 /// The kinds of part, in the order of the module's `makers`.
 enum Kind {
     Gic,
@@ -173,7 +176,12 @@ impl Link {
                 perform(board, call, a, b)
             };
             board.settle();
-            let interrupt = board.hw.pending_irq().map(|_| now + IRQ_LATENCY_NS);
+            let latency = if call == op::TAKE_IRQ {
+                STORM_LATENCY_NS
+            } else {
+                IRQ_LATENCY_NS
+            };
+            let interrupt = board.hw.pending_irq().map(|_| now + latency);
             let wake = interrupt.into_iter().chain(board.deadline()).min();
             self.send(&[DONE, result, wake.unwrap_or(NOTHING), board.take_stall()])?;
         }

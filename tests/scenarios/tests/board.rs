@@ -4,6 +4,9 @@
 
 use scenarios::*;
 
+/// On four lanes so small a panel is too slow for mainline, which then stops the escape clock.
+const TWO_LANES: &str = "&test_dsi { dsi,lanes = <2>; };";
+
 /// A PX30 with mainline's driver and a small RGB panel that has these further properties.
 fn px30(properties: &str) -> Scenario {
     Scenario::new("px30")
@@ -183,7 +186,7 @@ fn mainline_shows_its_planes_on_every_vop() {
         cases.map(|case| (format!("{}-{}", case.0, case.1), case)),
         |(soc, vop, more)| {
             let run = Scenario::new(soc)
-                .overlay(dsi_panel(160, 120, ""))
+                .overlay(dsi_panel(160, 120, "") + TWO_LANES)
                 .overlay(format!(r#"&dsi_in_{vop} {{ status = "okay"; }};"#))
                 .mainline()
                 .client(&[&common[..], &more].concat())
@@ -198,7 +201,7 @@ fn mainline_shows_its_planes_on_every_vop() {
 fn mainline_drives_two_panels_and_survives_suspend() {
     let suspend = "sh echo +2 >/sys/class/rtc/rtc0/wakealarm; echo mem >/sys/power/state";
     let run = px30("")
-        .overlay(dsi_panel(128, 96, ""))
+        .overlay(dsi_panel(128, 96, "") + TWO_LANES)
         .overlay(r#"&rgb_in_vopb { status = "okay"; }; &dsi_in_vopl { status = "okay"; };"#)
         .client(&[
             "show pattern=noise:5",

@@ -14,8 +14,38 @@ enum Layout {
 use Layout::*;
 
 /// Bits that may differ: the layout, the register's offset, the bits and why.
+#[rustfmt::skip]
 const REASONS: &[(Layout, u32, u32, &str)] = &[
+    (Lite, 0x014, 0x001f_1000, "we limit outstanding bus reads to 30, as the vendor does"),
+    (Lite, 0x018, 0x0000_2000, "we have one cfg_done latch all; mainline only does so on RV1126"),
+    (Lite, 0x020, 0x0200_0002, "mainline always inverts the pixel clock; we go by the panel"),
+    (Lite, 0x020, 0x0003_0000, "mainline runs LVDS on the RGB bits alone; we set its own too"),
+    (Lite, 0x028, 0x0000_0004, "we widen RGB565 buffers by dithering up, as the vendor does"),
+    (Lite, 0x028, 0x0000_0140, "mainline does not dither for RGB panels of under 24 bits"),
+    (Lite, 0x060, 0xffff_f000, "the buffer is somewhere else"),
+    (Lite, 0x0a0, 0xffff_f000, "the buffer is somewhere else"),
+    (Lite, 0x1a0, 0xffff_f000, "the buffer is somewhere else"),
+    (Lite, 0x080, 0x0000_0ff0, "we write the window's alpha, which is unused while blending is off"),
+    (Lite, 0x0bc, 0x0000_0ff0, "the same for window 1"),
+    (Lite, 0x1bc, 0x0000_0ff0, "the same for window 2"),
+    (Lite, 0x190, 0x0000_0010, "mainline leaves the gate of the unused window 2 open"),
+    (Full, 0x00c, 0x0003_f000, "we limit outstanding bus reads to 30, as the vendor does"),
+    (Full, 0x014, 0x0000_0040, "we widen RGB565 buffers by dithering up, as the vendor does"),
+    (Full, 0x014, 0x8000_0000, "mainline always inverts the pixel clock; we go by the panel"),
+    (Full, 0x020, 0x0000_00a0, "on a still picture we want bus errors, and mainline frame starts"),
+    (Full, 0x034, 0x4000_0000, "we choose the chroma filter, which an RGB window does not use"),
+    (Full, 0x040, 0xffff_f000, "the buffer is somewhere else"),
+    (Full, 0x058, 0x1000_1000, "we write a chroma scale of 1, which an RGB window does not use"),
+    (Full, 0x060, 0x00ff_0040, "we write the blend factors, which are unused while blending is off"),
+    (Full, 0x064, 0x0000_00c0, "the same for the destination"),
+    (Full, 0x0ac, 0x0000_00ff, "mainline gives the unused window 1 its bus IDs"),
+    (Full, 0x0b0, 0x0000_0001, "mainline leaves the gate of the unused window 2 open"),
+    (Full, 0x100, 0x0000_0001, "the same for window 3"),
+    (Full, 0x178, 0x1000_1000, "we write the output scaler's factor of 1; it is off in both"),
 ];
+
+/// On four lanes so small a panel is too slow for mainline, which then stops the escape clock.
+const TWO_LANES: &str = "&test_dsi { dsi,lanes = <2>; };";
 
 struct Case {
     soc: &'static str,
@@ -54,14 +84,46 @@ fn xga_panel(output: &str) -> String {
 }
 
 fn cases() -> Vec<Case> {
-    let case = |soc, layout, output, vop, overlay, expected| Case { soc, layout, output, vop, overlay, expected };
+    let case = |soc, layout, output, vop, overlay, expected| Case {
+        soc,
+        layout,
+        output,
+        vop,
+        overlay,
+        expected,
+    };
     let small = || smpte(160, 120);
     let rgb = |soc, vop, format: &str, bits| {
         let wiring = format!("&test_rgb {{ bus-format = <MEDIA_BUS_FMT_{format}>; }};");
-        case(soc, Lite, "rgb", vop, rgb_panel(160, 120, "") + &wiring, quantise(&small(), bits))
+        case(
+            soc,
+            Lite,
+            "rgb",
+            vop,
+            rgb_panel(160, 120, "") + &wiring,
+            quantise(&small(), bits),
+        )
     };
-    let dsi = |soc, layout, vop| case(soc, layout, "dsi", vop, dsi_panel(160, 120, ""), small());
-    let xga = |soc, layout, output, vop| case(soc, layout, output, vop, xga_panel(output), smpte(1024, 768));
+    let dsi = |soc, layout, vop| {
+        case(
+            soc,
+            layout,
+            "dsi",
+            vop,
+            dsi_panel(160, 120, "") + TWO_LANES,
+            small(),
+        )
+    };
+    let xga = |soc, layout, output, vop| {
+        case(
+            soc,
+            layout,
+            output,
+            vop,
+            xga_panel(output),
+            smpte(1024, 768),
+        )
+    };
     vec![
         rgb("px30", "vopb", "RGB888_1X24", [8, 8, 8]),
         rgb("px30", "vopb", "RGB666_1X18", [6, 6, 6]),
@@ -85,7 +147,10 @@ fn cases() -> Vec<Case> {
 
 /// Lights the panel, checks the picture and returns the VOP's latched registers.
 fn light(case: &Case, scenario: Scenario) -> Vec<u32> {
-    let route = format!(r#"&{}_in_{} {{ status = "okay"; }};"#, case.output, case.vop);
+    let route = format!(
+        r#"&{}_in_{} {{ status = "okay"; }};"#,
+        case.output, case.vop
+    );
     let run = scenario
         .overlay(&case.overlay)
         .overlay(route)
@@ -95,7 +160,11 @@ fn light(case: &Case, scenario: Scenario) -> Vec<u32> {
     let snapshot = run.snapshot("lit");
     let registers = &snapshot["blocks"][case.vop]["registers"];
     assert!(registers.as_object().is_some_and(|all| !all.is_empty()));
-    let value = |word: u32| registers[format!("{:#05x}", word * 4)].as_u64().unwrap_or(0) as u32;
+    let value = |word: u32| {
+        registers[format!("{:#05x}", word * 4)]
+            .as_u64()
+            .unwrap_or(0) as u32
+    };
     (0..0x200).map(value).collect()
 }
 
@@ -113,7 +182,9 @@ fn compare(case: Case) -> BTreeSet<usize> {
             }
         }
         if differing != 0 {
-            unexplained.push(format!("{offset:#05x}: ours {ours:#x}, mainline's {theirs:#x}"));
+            unexplained.push(format!(
+                "{offset:#05x}: ours {ours:#x}, mainline's {theirs:#x}"
+            ));
         }
     }
     assert!(unexplained.is_empty(), "{}", unexplained.join("\n"));
@@ -126,6 +197,9 @@ fn both_drivers_show_the_same_and_every_difference_has_a_reason() {
     let named = named.map(|(n, c)| (format!("{n}-{}-{}-{}", c.soc, c.vop, c.output), c));
     let needed: BTreeSet<usize> = parallel(named, compare).into_iter().flatten().collect();
     for (index, (_, offset, bits, why)) in REASONS.iter().enumerate() {
-        assert!(needed.contains(&index), "{offset:#05x} & {bits:#x} no longer differs: {why}");
+        assert!(
+            needed.contains(&index),
+            "{offset:#05x} & {bits:#x} no longer differs: {why}"
+        );
     }
 }

@@ -5,6 +5,7 @@
 use super::Hw;
 use crate::{masked_write, Node, Signal};
 use serde_json::{Map, Value};
+use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
@@ -19,6 +20,8 @@ pub struct Field {
 pub struct Route {
     port: &'static str,
     inputs: Vec<(Field, u32, Node)>,
+    /// The last frame did not get through.
+    missed: Cell<bool>,
 }
 
 pub(super) struct Files {
@@ -89,7 +92,11 @@ impl Hw {
         let entry = |c: &[u32]| Some((self.field_in(c)?, c[3], self.root.by_phandle(c[4])?));
         let cells = self.soc.cells(&format!("{port}-route"));
         let inputs = cells.chunks_exact(5).filter_map(entry).collect();
-        Route { port, inputs }
+        Route {
+            port,
+            inputs,
+            missed: Cell::new(false),
+        }
     }
 
     pub(crate) fn grf_read(&self, address: u64) -> Option<u32> {
@@ -137,7 +144,8 @@ impl Route {
     /// To be called for each frame, once the driver has turned the panel on.
     pub fn check(&self, hw: &mut Hw, signal: &Signal) {
         let fed = hw.clocked.iter().any(|source| self.selects(hw, source));
-        if signal.port(self.port).is_some() && !fed {
+        // A VOP may start just before its output sets the multiplexer.
+        if signal.port(self.port).is_some() && self.missed.replace(!fed) && !fed {
             let (vop, port) = (signal.source.label(), self.port);
             let what = format!("{vop} sends {port} frames, but the GRF selects another VOP");
             hw.violation("wrong-route", what);
