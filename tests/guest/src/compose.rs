@@ -10,7 +10,7 @@ use crate::{
     card::Plane,
     format::Layout,
     image::Image,
-    scene::{Axis, Layer, Scene, KEY_ENABLE},
+    scene::{Axis, Layer, Scene, KEY_ENABLE, REFLECT},
     Picture,
 };
 use std::ops::RangeInclusive;
@@ -49,6 +49,12 @@ impl Span {
         Self(self.0 * other.0, self.1 * other.1)
     }
 
+    /// Returns what the values may become when cut to `bits` and widened again.
+    fn at_depth(self, bits: u32) -> Self {
+        let lost = (0xffu32 >> bits) as u8;
+        Self((self.0 as u8 & !lost).into(), (self.1 as u8 | lost).into())
+    }
+
     fn widened(self, error: f32) -> Self {
         Self(
             (self.0 - error).clamp(0.0, 255.0),
@@ -73,11 +79,22 @@ impl Bounds {
 }
 
 /// Returns the source pixels that may reach the screen at `position`, if the plane covers it.
-fn taps(axis: &Axis, position: u32, size: u32, margin: u32) -> Option<RangeInclusive<u32>> {
+fn taps(
+    axis: &Axis,
+    reflect: bool,
+    position: u32,
+    size: u32,
+    margin: u32,
+) -> Option<RangeInclusive<u32>> {
     let offset = i64::from(position) - i64::from(axis.to);
     if !(0..i64::from(axis.to_length)).contains(&offset) || axis.from_length == 0 {
         return None;
     }
+    let offset = if reflect {
+        i64::from(axis.to_length) - 1 - offset
+    } else {
+        offset
+    };
     let step = f64::from(axis.from_length) / 65536.0 / f64::from(axis.to_length);
     let centre = f64::from(axis.from) / 65536.0 + (offset as f64 + 0.5) * step - 0.5;
     // A filter's reach, and a pixel more because clipping leaves fractions that hardware drops.
@@ -122,6 +139,14 @@ fn to_rgb([y, cb, cr]: [Span; 3], encoding: &str, full_range: bool) -> [Span; 3]
     [red, green, blue].map(|difference| y.plus(difference).widened(MATRIX_ERROR))
 }
 
+/// Unpacks a colour key, whose channels have these `depths`.
+fn key_colour(key: u64, depths: [u32; 3]) -> [Span; 3] {
+    [0, 1, 2].map(|c| {
+        let value = (key >> depths[c + 1..].iter().sum::<u32>() << (8 - depths[c])) as u8;
+        Span::exactly(value.into()).at_depth(depths[c])
+    })
+}
+
 /// A layer with its settings looked up and its image drawn.
 struct Source<'a> {
     axes: [Axis; 2],
@@ -129,7 +154,8 @@ struct Source<'a> {
     pixels: Vec<[u8; 4]>,
     alpha: f32,
     blend: &'a str,
-    key: Option<[u8; 3]>,
+    key: Option<[Span; 3]>,
+    reflect: [bool; 2],
     encoding: &'a str,
     full_range: bool,
 }
@@ -153,7 +179,8 @@ impl<'a> Source<'a> {
             blend: layer
                 .choice(plane, "pixel blend mode")
                 .unwrap_or("Pre-multiplied"),
-            key: key.map(|key| [16, 8, 0].map(|shift| (key >> shift) as u8)),
+            key: key.map(|key| key_colour(key, image.format.depths())),
+            reflect: REFLECT.map(|bit| layer.setting(plane, "rotation").unwrap_or(0) & bit != 0),
             encoding: layer.choice(plane, "COLOR_ENCODING").unwrap_or(""),
             full_range: layer.choice(plane, "COLOR_RANGE") == Some("YCbCr full range"),
         }
@@ -162,17 +189,25 @@ impl<'a> Source<'a> {
     /// Returns the colour and the alpha that the plane has at a place on the screen.
     fn sample(&self, x: u32, y: u32) -> Option<([Span; 3], Span)> {
         let around = |margin: (u32, u32)| {
-            let columns = taps(&self.axes[0], x, self.image.width, margin.0)?;
-            let rows = taps(&self.axes[1], y, self.image.height, margin.1)?;
+            let columns = taps(
+                &self.axes[0],
+                self.reflect[0],
+                x,
+                self.image.width,
+                margin.0,
+            )?;
+            let rows = taps(
+                &self.axes[1],
+                self.reflect[1],
+                y,
+                self.image.height,
+                margin.1,
+            )?;
             Some(hull(&self.pixels, self.image.width, [columns, rows]))
         };
         let channels = around((0, 0))?;
         let colour = match self.image.format.layout {
-            Layout::Rgb { fields, .. } => [0, 1, 2].map(|c| {
-                let lost = (0xffu32 >> fields[c].1) as u8;
-                let Span(low, high) = channels[c];
-                Span((low as u8 & !lost).into(), (high as u8 | lost).into())
-            }),
+            Layout::Rgb { fields, .. } => [0, 1, 2].map(|c| channels[c].at_depth(fields[c].1)),
             Layout::SemiPlanar { block, .. } => {
                 let [_, cb, cr, _] = around((3 * (block.0 - 1), 3 * (block.1 - 1)))?;
                 to_rgb([channels[0], cb, cr], self.encoding, self.full_range)
@@ -202,12 +237,12 @@ impl<'a> Source<'a> {
                 .widened(error)
         });
 
-        let Some(key) = self.key.map(|key| key.map(f32::from)) else {
+        let Some(key) = self.key else {
             return blended;
         };
-        if colour == key.map(Span::exactly) {
+        if colour == key {
             behind
-        } else if (0..3).all(|c| (colour[c].0..=colour[c].1).contains(&key[c])) {
+        } else if (0..3).all(|c| (colour[c].0..=colour[c].1).contains(&key[c].0)) {
             [0, 1, 2].map(|c| blended[c].join(behind[c]))
         } else {
             blended
@@ -262,9 +297,10 @@ mod tests {
     #[test]
     fn unscaled_planes_have_one_tap() {
         let axis = Axis::plain(-3, 10);
-        assert_eq!(taps(&axis, 0, 10, 0), Some(3..=3));
-        assert_eq!(taps(&axis, 6, 10, 0), Some(9..=9));
-        assert_eq!(taps(&axis, 7, 10, 0), None);
+        assert_eq!(taps(&axis, false, 0, 10, 0), Some(3..=3));
+        assert_eq!(taps(&axis, false, 6, 10, 0), Some(9..=9));
+        assert_eq!(taps(&axis, false, 7, 10, 0), None);
+        assert_eq!(taps(&axis, true, 0, 10, 0), Some(6..=6));
     }
 
     #[test]

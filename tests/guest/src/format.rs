@@ -58,6 +58,14 @@ impl Format {
         (self.name.bytes().rev()).fold(0, |code, letter| code << 8 | u32::from(letter))
     }
 
+    /// Returns the bits of the three colour channels.
+    pub(crate) fn depths(self) -> [u32; 3] {
+        match self.layout {
+            Layout::Rgb { fields, .. } => [0, 1, 2].map(|c| fields[c].1),
+            Layout::SemiPlanar { .. } => [8; 3],
+        }
+    }
+
     /// Whether the channels are Y, Cb and Cr.
     pub(crate) fn is_yuv(self) -> bool {
         matches!(self.layout, Layout::SemiPlanar { .. })

@@ -10,7 +10,7 @@ use crate::{
     card::{Card, Plane, Request},
     format::Format,
     image::Image,
-    scene::{Axis, Gamma, Layer, Mode, Scene, KEY_ENABLE, SETTINGS},
+    scene::{Axis, Gamma, Layer, Mode, Scene, KEY_ENABLE, REFLECT, SETTINGS},
     screen::Screen,
     Pattern,
 };
@@ -125,7 +125,11 @@ impl Generator<'_> {
             let Some(property) = plane.object.properties.get(name) else {
                 continue;
             };
-            let rarity = if name == "colorkey" { 5 } else { 2 };
+            let rarity = if ["colorkey", "rotation"].contains(&name) {
+                5
+            } else {
+                2
+            };
             if property.immutable || !self.one_in(rarity) {
                 continue;
             }
@@ -133,8 +137,17 @@ impl Generator<'_> {
                 self.pick(&EXTREMES).into()
             } else if name == "colorkey" {
                 let (x, y) = (self.rng.u32(..image.width), self.rng.u32(..image.height));
-                let [r, g, b, _] = image.at(x, y);
-                KEY_ENABLE | u64::from(u32::from_be_bytes([0, r, g, b]))
+                let channels = image.at(x, y).into_iter().zip(image.format.depths());
+                KEY_ENABLE
+                    | channels.fold(0, |key, (c, bits)| key << bits | u64::from(c) >> (8 - bits))
+            } else if name == "rotation" {
+                1 | self.pick(&[
+                    0,
+                    REFLECT[0],
+                    REFLECT[1],
+                    REFLECT[1],
+                    REFLECT[0] | REFLECT[1],
+                ])
             } else if property.choices.is_empty() {
                 self.rng.u64(property.limits[0]..=property.limits[1])
             } else {
@@ -251,6 +264,7 @@ fn features(scene: &Scene, planes: &[Plane]) -> Vec<&'static str> {
         ("blend", set("pixel blend mode")),
         ("zpos", set("zpos")),
         ("keyed", set("colorkey")),
+        ("rotation", set("rotation")),
         ("gamma", scene.gamma.is_some()),
     ];
     features.iter().filter(|f| f.1).map(|f| f.0).collect()

@@ -11,17 +11,21 @@ use drm_ffi::drm_mode_modeinfo;
 use std::{collections::BTreeMap, fmt, rc::Rc};
 
 /// The plane properties, beyond geometry, that the client knows the meaning of.
-pub(crate) const SETTINGS: [&str; 6] = [
+pub(crate) const SETTINGS: [&str; 7] = [
     "alpha",
     "pixel blend mode",
     "zpos",
     "colorkey",
+    "rotation",
     "COLOR_ENCODING",
     "COLOR_RANGE",
 ];
 
-/// The bit of `colorkey` that turns it on; the colour is in the low 24 bits.
+/// The bit of `colorkey` that turns it on. Below it is the colour, at the depth of the buffer.
 pub(crate) const KEY_ENABLE: u64 = 1 << 31;
+
+/// The bits of `rotation` that mirror the picture, left to right and top to bottom.
+pub(crate) const REFLECT: [u64; 2] = [1 << 4, 1 << 5];
 
 /// A plane's source and destination along one axis.
 #[derive(Clone, Copy, Debug)]

@@ -132,7 +132,6 @@ fn prime_buffers_are_shown_through_the_iommu() {
                 "show import=vgem pattern=noise:2",
                 "check",
                 "draw noise:3",
-                "dirty",
             ])
             .run();
         run.assert_picture("rgb", &noise(3));
@@ -271,10 +270,11 @@ fn the_summary_describes_the_mode_and_the_windows() {
         let on = run.text("on.txt");
         for words in [
             "]: ACTIVE",
-            "Connector: DPI-1",
+            "Connector: DPI",
             "bus_format[100a]",
             "Display mode: 160x96p60",
             "clk[15000] real_clk[15000]",
+            "asked[15000000 Hz] achieved[15000000 Hz]",
             "H: 160 460 470 500",
             "V: 96 488 492 500",
             "format: RG16",
