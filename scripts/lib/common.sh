@@ -52,7 +52,7 @@ step() {
 	("$@") >"$log" 2>&1 </dev/null &
 	job=$!
 	while kill -0 "$job" 2>/dev/null; do
-		sleep 0.1
+		sleep "0.$((SECONDS - start < 2 ? 1 : 5))"
 		if ((shown < 0 && SECONDS - start >= 2)); then
 			progress "==> $title"
 			shown=$SECONDS
