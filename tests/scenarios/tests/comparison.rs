@@ -18,10 +18,11 @@ use Layout::*;
 const REASONS: &[(Layout, u32, u32, &str)] = &[
     (Lite, 0x014, 0x001f_1000, "we limit outstanding bus reads to 30, as the vendor does"),
     (Lite, 0x018, 0x0000_2000, "we have one cfg_done latch all; mainline only does so on RV1126"),
-    (Lite, 0x020, 0x0200_0002, "mainline always inverts the pixel clock; we go by the panel"),
+    (Lite, 0x020, 0x0000_0002, "mainline always inverts the RGB clock; we go by the panel"),
     (Lite, 0x020, 0x0003_0000, "mainline runs LVDS on the RGB bits alone; we set its own too"),
     (Lite, 0x028, 0x0000_0004, "we widen RGB565 buffers by dithering up, as the vendor does"),
     (Lite, 0x028, 0x0000_0140, "mainline does not dither for RGB panels of under 24 bits"),
+    (Lite, 0x028, 0x3fc0_0000, "RV1126's primary plane is window 2, which we put in the lowest layer"),
     (Lite, 0x060, 0xffff_f000, "the buffer is somewhere else"),
     (Lite, 0x0a0, 0xffff_f000, "the buffer is somewhere else"),
     (Lite, 0x1a0, 0xffff_f000, "the buffer is somewhere else"),
@@ -30,8 +31,8 @@ const REASONS: &[(Layout, u32, u32, &str)] = &[
     (Lite, 0x1bc, 0x0000_0ff0, "the same for window 2"),
     (Lite, 0x190, 0x0000_0010, "mainline leaves the gate of the unused window 2 open"),
     (Full, 0x00c, 0x0003_f000, "we limit outstanding bus reads to 30, as the vendor does"),
+    (Full, 0x010, 0x0000_0080, "we invert the clock for DSI and LVDS; mainline does on all but RK3288"),
     (Full, 0x014, 0x0000_0040, "we widen RGB565 buffers by dithering up, as the vendor does"),
-    (Full, 0x014, 0x8000_0000, "mainline always inverts the pixel clock; we go by the panel"),
     (Full, 0x020, 0x0000_00a0, "on a still picture we want bus errors, and mainline frame starts"),
     (Full, 0x034, 0x4000_0000, "we choose the chroma filter, which an RGB window does not use"),
     (Full, 0x040, 0xffff_f000, "the buffer is somewhere else"),
@@ -105,14 +106,11 @@ fn cases() -> Vec<Case> {
         )
     };
     let dsi = |soc, layout, vop| {
-        case(
-            soc,
-            layout,
-            "dsi",
-            vop,
-            dsi_panel(160, 120, "") + TWO_LANES,
-            small(),
-        )
+        let mut overlay = dsi_panel(160, 120, "") + TWO_LANES;
+        if layout == Lite {
+            overlay += r#"&video_phy { status = "okay"; };"#;
+        }
+        case(soc, layout, "dsi", vop, overlay, small())
     };
     let xga = |soc, layout, output, vop| {
         case(
