@@ -101,6 +101,17 @@ impl Raw {
     }
 }
 
+/// Returns the node of the PHY that `node` calls `name`.
+fn provider(node: &Node, name: &CStr) -> Option<Node> {
+    let mut names = node.property("phy-names")?.split(|&byte| byte == 0);
+    let mut cell = 0usize;
+    for _ in 0..names.position(|entry| entry == name.to_bytes())? {
+        let arguments = node.phandle("phys", cell)?.u32("#phy-cells")?;
+        cell = cell.checked_add(arguments as usize)?.checked_add(1)?;
+    }
+    node.phandle("phys", cell)
+}
+
 /// A PHY of a device. Once the device is unbound, using it fails with `ENODEV`.
 #[derive(Clone)]
 pub struct Phy(Lease<Raw>);
@@ -115,6 +126,10 @@ impl Phy {
 
     /// Returns for `dev` a PHY that another node names; otherwise as [`Phy::get`].
     pub fn of_node(dev: &Device<Bound>, node: &Node, name: &CStr) -> Result<Option<Self>> {
+        // C would wait for the driver of a disabled node for ever.
+        if provider(node, name).is_some_and(|provider| !provider.is_available()) {
+            return Ok(None);
+        }
         let consumer = crate::raw_device(dev);
         // SAFETY: The node is valid, and `dev` is bound, so it can take a managed resource.
         let phy = from_err_ptr(unsafe {

@@ -237,6 +237,14 @@ impl Host {
                 "set it to \"okay\"; it needs no panel"
             );
         }
+        if let Some(phy) = tree::follow(node, "phys").filter(|phy| !tree::is_available(phy)) {
+            return refuse!(
+                sink,
+                Place::property(&phy, "status"),
+                "the PHY of an enabled DSI host is disabled",
+                "enable &video_phy"
+            );
+        }
         let mut host = Self::new(soc.name, data);
         host.lane_mbps = host.parse_lane_rate(node, sink)?;
         host.dual_channel = tree::has(node, DUAL_CHANNEL);

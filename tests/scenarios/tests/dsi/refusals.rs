@@ -86,7 +86,7 @@ fn a_bad_link_is_refused_with_its_figures() {
 fn a_disabled_phy_is_named_and_not_waited_for() {
     let off = "&video_phy { status = \"disabled\"; };";
     let scenario = Panel::default().on("px30").overlay(off);
-    assert_refused(scenario, &["phys", "enable &video_phy"]);
+    assert_refused(scenario, &["status", "enable &video_phy"]);
 }
 
 #[test]
