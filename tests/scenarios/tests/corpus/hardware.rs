@@ -66,7 +66,7 @@ pub(crate) fn obstacles(record: &Record, rig: &Rig) -> Vec<Obstacle> {
         found.extend(holds.then_some(Obstacle { row, words }));
     };
     const NO_OUTPUT: &str = "eDP or V-by-One, for which there is no output driver";
-    add(rig.link == Link::Edp, NO_OUTPUT, &["edp@"]);
+    add(rig.link == Link::Edp, NO_OUTPUT, &["/dp@", "left out"]);
     add(rig.link == Link::Loose, NO_OUTPUT, &[]);
 
     let generic = ["simple-panel", "simple-panel-dsi", "simple-panel-spi"];

@@ -77,7 +77,9 @@ fn assert_rkpanel_agrees(run: &Run, rig: &Rig, obstacles: &[Obstacle]) {
     let (output, mode) = (&run.report.outputs[0], verdict.panels[0].mode.as_ref());
     let mode = mode.expect("rkpanel has a mode");
     assert_eq!((mode.width, mode.height), (output.width, output.height));
-    assert_eq!(mode.dclk_hz, Some(output.dclk_hz));
+    // DRM keeps a pixel clock in whole kilohertz.
+    let step = output.dclk_hz / u64::from(mode.clock_hz / 1000);
+    assert!(mode.dclk_hz.unwrap().abs_diff(output.dclk_hz) <= step);
     assert!((mode.refresh_hz - output.refresh_hz).abs() < 0.02);
     let (foretold, achieved) = (mode.lane_mbps, output.lane_mbps);
     let error = foretold.unwrap_or(0.0) - achieved.unwrap_or(0.0);
@@ -117,6 +119,7 @@ fn every_record_lights_as_on_a_vendor_kernel_or_is_refused_for_a_true_reason() {
             format!("refused: {}", assert_refused(&run, &rig, &obstacles))
         };
         assert_rkpanel_agrees(&run, &rig, &obstacles);
+        println!("{}: {row}", record.id);
         row
     });
     assert_in_manual(rows);

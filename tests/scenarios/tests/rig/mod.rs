@@ -60,8 +60,13 @@ pub(crate) enum Link {
     Loose,
 }
 
-/// The GPIO bank of every line of a rig.
-pub(crate) const BANK: &str = "gpio2";
+/// Returns the GPIO bank of every line of a rig. RV1103 lacks the usual one.
+fn bank(soc: &str) -> &'static str {
+    match soc {
+        "rv1103" => "gpio1",
+        _ => "gpio2",
+    }
+}
 
 /// The first of that bank's lines that no board uses for a supply or a backlight.
 const FIRST_LINE: u32 = 16;
@@ -198,17 +203,17 @@ impl Rig {
     /// Gives the panel a GPIO property, on the next free line.
     pub(crate) fn gpio(&mut self, name: &str, active_low: bool) {
         let line = FIRST_LINE + self.lines.len() as u32;
-        let flags = u32::from(active_low);
-        self.panel.cell(name, format!("&{BANK} {line} {flags}"));
+        let (bank, flags) = (bank(&self.soc), u32::from(active_low));
+        self.panel.cell(name, format!("&{bank} {line} {flags}"));
         self.lines.push((name.into(), active_low));
     }
 
     /// Returns the timeline's name for the line of `<name>-gpios`, and whether it is active low.
     pub(crate) fn line(&self, name: &str) -> Option<(String, bool)> {
         let mut lines = self.lines.iter().zip(FIRST_LINE..);
-        let wanted = format!("{name}-gpio");
+        let (bank, wanted) = (bank(&self.soc), format!("{name}-gpio"));
         let ((_, low), line) = lines.find(|((own, _), _)| own.starts_with(&wanted))?;
-        Some((format!("{BANK}.{line}"), *low))
+        Some((format!("{bank}.{line}"), *low))
     }
 
     /// Returns the name of the panel's node.
@@ -283,6 +288,7 @@ impl Display for Rig {
             true => "port { panel_in: endpoint { remote-endpoint = <&panel_feed>; }; };",
             false => "",
         };
+        let bank = bank(&self.soc);
         let (name, body) = (self.node_name(), self.body(Some("timing")));
         let node = format!("lcd: {name} {{\n{body}{port}\n}};");
         let child = match self.link {
@@ -293,8 +299,8 @@ impl Display for Rig {
                     f,
                     "&{{/}} {{ lcd-spi {{
                         compatible = \"spi-gpio\"; num-chipselects = <1>; {BUS}
-                        sck-gpios = <&{BANK} 29 0>; mosi-gpios = <&{BANK} 30 0>;
-                        cs-gpios = <&{BANK} 31 0>;
+                        sck-gpios = <&{bank} 29 0>; mosi-gpios = <&{bank} 30 0>;
+                        cs-gpios = <&{bank} 31 0>;
                         {node}
                     }}; }};"
                 )?;
@@ -338,9 +344,10 @@ pub(crate) fn deferred(run: &Run) -> String {
 /// Fails if a line or supply of a rig has ever moved, or its backlight has come on.
 #[track_caller]
 pub(crate) fn assert_untouched(run: &Run, rig: &Rig) {
+    let bank = bank(&rig.soc);
     let lines: Vec<_> = (FIRST_LINE..)
         .take(rig.lines.len())
-        .map(|line| format!("{BANK}.{line}"))
+        .map(|line| format!("{bank}.{line}"))
         .collect();
     let moved = run.report.timeline.iter().find(|event| match &*event.kind {
         "supply" => event.name.starts_with("lcd-"),
