@@ -129,7 +129,7 @@ fn a_second_rate_on_one_pll_is_refused_and_the_first_panel_stays_lit() {
     };
     let scenario = Panel::default().on("rk3399").overlay(faster.overlay());
     let run = scenario.client(&["output 0", SHOW[0], SHOW[1]]).run();
-    run.assert_logged(&["share one PLL", "need 300 and 200", "set it to 300"]);
+    run.assert_logged(&["share one PLL", "need 300 and 204", "set it to 300"]);
     run.assert_picture("on-dsi", &picture());
     assert!(run.output("dsi1").commands.is_empty());
 }

@@ -4,84 +4,87 @@
 
 use crate::{assert_all_off, commands, picture, Panel, COMMANDS, SHOW};
 use scenarios::{parallel, Run};
+use serde_json::Value;
 use std::collections::BTreeSet;
 
-/// Each SoC, whether mainline drives it, and the rate that 400 Mbit/s becomes on its PLL.
-const SOCS: [(&str, bool, f64); 10] = [
-    ("px30", true, 396.0),
-    ("rk3128", true, 396.0),
-    ("rk3288", true, 400.0),
-    ("rk3368", true, 396.0),
-    ("rk3399", true, 400.0),
-    ("rk3506", true, 396.0),
-    ("rk3562", false, 396.0),
-    ("rk3568", true, 396.0),
-    ("rk3576", true, 400.0),
-    ("rv1126", true, 396.0),
+/// Each SoC, whether mainline drives it, the rate that mainline asks for, and what the PLL makes
+/// of that.
+const SOCS: [(&str, bool, u32, f64); 10] = [
+    ("px30", true, 450, 450.0),
+    ("rk3128", true, 450, 450.0),
+    ("rk3288", true, 450, 448.0),
+    ("rk3368", true, 450, 450.0),
+    ("rk3399", true, 450, 448.0),
+    ("rk3506", true, 450, 450.0),
+    ("rk3562", false, 450, 450.0),
+    ("rk3568", true, 450, 450.0),
+    ("rk3576", true, 400, 400.0),
+    ("rv1126", true, 450, 450.0),
 ];
 
-/// The registers of a first-generation host in which the two drivers may differ, and why.
-const FIRST_DIFFERENCES: [(&str, &str); 7] = [
-    ("0x008", "the escape clock's divider follows the lane rate"),
-    (
-        "0x014",
-        "a sync polarity that the tree leaves open is low on both sides of our VOP",
-    ),
-    (
-        "0x048",
-        "hsync is counted at the lane rate: the vendor's here",
-    ),
-    ("0x04c", "the back porch likewise"),
-    ("0x050", "the line likewise"),
-    (
-        "0x098",
-        "the clock lane's transition times are the vendor's constants",
-    ),
-    ("0x09c", "the data lanes' likewise"),
-];
+/// The registers in which a first-generation host differs between the two drivers at one rate.
+///
+/// They hold the transition times of the clock lane and of the data lanes. Ours are the vendor's
+/// constants, and mainline's are from a table.
+const FIRST_DIFFERENCES: [&str; 2] = ["0x098", "0x09c"];
 
-/// Returns the offsets of the host's registers that differ between two runs.
-fn differences(runs: [&Run; 2]) -> BTreeSet<String> {
-    let [ours, theirs] = runs.map(|run| {
-        let blocks = run.snapshot("on")["blocks"].clone();
-        let blocks = blocks.as_object().expect("the blocks").values();
-        let mut hosts = blocks.filter_map(|block| block["dsi_registers"].as_object());
-        hosts.next().expect("a DSI host").clone()
-    });
-    let all = ours.keys().chain(theirs.keys());
-    all.filter(|&offset| ours.get(offset) != theirs.get(offset))
-        .cloned()
-        .collect()
+/// Mainline's DSI-2 glue never initialises its PHY, so nothing would start that one's clocks.
+const UNGATED_PHY: &str = r#"&{/} {
+        ungated: clock-ungated {
+            compatible = "fixed-clock"; #clock-cells = <0>; clock-frequency = <100000000>;
+        };
+    };
+    &video_phy { clocks = <&ungated>, <&xin24m>; };"#;
+
+/// Returns the host's entry in the snapshot `on`.
+fn host(run: &Run) -> Value {
+    let snapshot = run.snapshot("on");
+    let mut blocks = snapshot["blocks"].as_object().expect("the blocks").values();
+    let host = blocks.find(|block| block["dsi_registers"].is_object());
+    host.expect("a DSI host").clone()
+}
+
+/// Returns the offsets of the registers that differ between two hosts.
+fn differences(hosts: [&Value; 2]) -> Vec<&str> {
+    let [ours, theirs] = hosts.map(|host| host["dsi_registers"].as_object().expect("registers"));
+    let all: BTreeSet<_> = ours.keys().chain(theirs.keys()).collect();
+    let differing = all.into_iter().filter(|&at| ours.get(at) != theirs.get(at));
+    differing.map(String::as_str).collect()
 }
 
 #[test]
 fn every_soc_shows_the_picture_and_mainline_agrees() {
-    parallel(SOCS.map(|soc| (soc.0, soc)), |(soc, mainline, mbps)| {
+    let cases = SOCS.map(|soc| (soc.0, soc));
+    parallel(cases, |(soc, mainline, asked, mbps)| {
         let panel = Panel {
             lanes: 2,
+            host_extra: format!("rockchip,lane-rate = <{asked}>;"),
+            extra: "panel-timing { hsync-active = <0>; vsync-active = <1>; };".into(),
             ..Panel::default()
         };
         let scenario = panel.linked().on(soc).client(&SHOW);
-        let ours = scenario.run();
-        ours.assert_picture("on-dsi", &picture());
-        assert_eq!(commands(ours.output("dsi")), COMMANDS);
-        assert_eq!(ours.output("dsi").lane_mbps, Some(mbps));
-        assert_all_off(&ours);
+        let check = |run: &Run| {
+            run.assert_picture("on-dsi", &picture());
+            assert_eq!(commands(run.output("dsi")), COMMANDS);
+            assert_eq!(run.output("dsi").lane_mbps, Some(mbps));
+            host(run)
+        };
+        let run = scenario.run();
+        let ours = check(&run);
+        assert_all_off(&run);
         if !mainline {
             return;
         }
 
-        // Mainline's DSI-2 glue never initialises its PHY, so nothing starts that one's clocks.
-        let scenario = match soc {
-            "rk3576" => scenario.overlay("&video_phy { clocks = <&xin24m>, <&xin24m>; };"),
-            _ => scenario,
+        let (scenario, expected) = match soc {
+            "rk3576" => (scenario.overlay(UNGATED_PHY), &[][..]),
+            _ => (scenario, &FIRST_DIFFERENCES[..]),
         };
-        let theirs = scenario.mainline().run();
-        theirs.assert_picture("on-dsi", &picture());
-        assert_eq!(commands(theirs.output("dsi")), COMMANDS);
-        let mut unexplained = differences([&ours, &theirs]);
-        unexplained.retain(|offset| !FIRST_DIFFERENCES.iter().any(|known| known.0 == offset));
-        assert_eq!(unexplained, BTreeSet::new());
+        let theirs = check(&scenario.mainline().run());
+        assert_eq!(differences([&ours, &theirs]), expected, "{ours} {theirs}");
+        let program = ours["dsi_phy_writes"].as_array().expect("the PHY's writes");
+        assert_eq!(program.is_empty(), !["rk3288", "rk3399"].contains(&soc));
+        assert_eq!(ours["dsi_phy_writes"], theirs["dsi_phy_writes"]);
     });
 }
 

@@ -205,6 +205,10 @@ impl Controller for First {
         self.phy.suits(lane_hz)
     }
 
+    fn own_phy_writes(&self) -> &[[u32; 2]] {
+        &self.phy.writes
+    }
+
     fn registers(&self) -> &Registers {
         &self.registers
     }

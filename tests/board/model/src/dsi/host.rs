@@ -246,6 +246,8 @@ impl Device for Host {
     }
 
     fn report(&mut self, _hw: &mut Hw, report: &mut Map<String, Value>) {
+        let writes = self.controller.own_phy_writes();
+        report.insert("dsi_phy_writes".into(), serde_json::json!(writes));
         let registers = self.controller.registers().0.iter();
         let entry = |(offset, &value): (&u32, &u32)| (format!("{offset:#05x}"), value.into());
         report.insert(

@@ -29,6 +29,8 @@ pub(super) struct Synopsys {
     /// The oscillator's range, if the driver chooses it.
     vco: Option<usize>,
     range: u32,
+    /// Every code and byte since the interface was cleared.
+    pub(super) writes: Vec<[u32; 2]>,
 }
 
 impl Synopsys {
@@ -45,6 +47,7 @@ impl Synopsys {
     }
 
     fn store(&mut self, byte: u32) {
+        self.writes.push([self.code, byte]);
         let (input, feedback) = &mut self.written;
         match self.code {
             0x10 => self.vco = bit(byte, 7).then(|| field(byte, 3, 3) as usize),

@@ -210,5 +210,10 @@ pub(super) trait Controller {
         Err("it has no PHY".into())
     }
 
+    /// Returns the test codes and bytes that a PHY inside the controller has been given.
+    fn own_phy_writes(&self) -> &[[u32; 2]] {
+        &[]
+    }
+
     fn registers(&self) -> &Registers;
 }
