@@ -142,7 +142,6 @@ unsafe fn with_driver<R>(
 /// # Safety
 ///
 /// `bridge` is a bridge of any driver, and stays valid during the call.
-#[allow(dead_code)]
 pub(crate) unsafe fn awaited(bridge: *mut bindings::drm_bridge) -> Option<Node> {
     // SAFETY: `bridge` is valid, and its `funcs` never changes.
     if !ptr::eq(unsafe { (*bridge).funcs }, &callbacks::FUNCS) {

@@ -37,8 +37,16 @@ impl Clock {
     }
 
     /// Sets the nearest rate that the clock tree can make.
+    ///
+    /// The clock core drops a provider's error, so this fails with `EIO` if the rate is then more
+    /// than a sixteenth from the one that was offered.
     pub fn set_rate(&self, hz: u32) -> Result {
-        self.0.set_rate(Hertz(hz as c_ulong))
+        let offered = self.round_rate(hz)?;
+        self.0.set_rate(Hertz(hz as c_ulong))?;
+        if self.rate().abs_diff(offered) > offered / 16 {
+            return Err(EIO);
+        }
+        Ok(())
     }
 
     /// Returns the present rate.
