@@ -161,7 +161,17 @@ impl Display {
                 })
             }
             "draw" => screen.primary()?.buffer.redraw(args.first()?),
-            "dirty" => _ = mode::dirty_fb(card.fd(), screen.primary()?.buffer.id, &[])?,
+            "dirty" => {
+                // An empty list would have to be a null pointer.
+                let buffer = &screen.primary()?.buffer;
+                let all = drm_ffi::drm_clip_rect {
+                    x1: 0,
+                    y1: 0,
+                    x2: buffer.image().width.try_into()?,
+                    y2: buffer.image().height.try_into()?,
+                };
+                mode::dirty_fb(card.fd(), buffer.id, &[all])?;
+            }
             "on" | "off" => power(name == "on")?,
             "cycle" => {
                 for cycle in 0..args.first::<u32>()? {
