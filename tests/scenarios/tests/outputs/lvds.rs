@@ -283,7 +283,7 @@ fn bad_input_is_refused_with_its_remedy() {
         (
             "rk3288",
             r#"&lvds { rockchip,output = "rgb"; };"#,
-            &["rockchip,output", "&rgb"],
+            &["rockchip,output", "enable the rgb node"],
         ),
         (
             "rk3568",

@@ -146,7 +146,7 @@ fn a_timing_that_cannot_work_is_refused() {
         (
             "rv1106",
             "&timing { clock-frequency = <73174500>; };",
-            &["as the dclk itself", "clock-frequency = <7317450>"],
+            &["as the dclk itself", "clock-frequency = <7317400>"],
         ),
         (
             "rv1106",

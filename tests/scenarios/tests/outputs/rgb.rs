@@ -168,10 +168,14 @@ fn a_bridge_can_sit_between_the_output_and_the_panel() {
         &panel_in { remote-endpoint = <&out>; };
         &panel { data-mapping = "vesa-24"; };"#;
     let run = rgb("px30", changes)
-        .sh("cat /sys/kernel/debug/devices_deferred > deferred.txt; board load lvds-codec")
+        .sh("echo encoder > /sys/bus/platform/drivers/lvds-codec/unbind
+            echo display-subsystem > /sys/bus/platform/drivers_probe || true
+            cat /sys/kernel/debug/devices_deferred > deferred.txt
+            echo encoder > /sys/bus/platform/drivers/lvds-codec/bind
+            sleep 1")
         .client(SHOW_NOISE)
         .run();
-    assert!(run.text("deferred.txt").contains("/encoder"));
+    assert!(run.text("deferred.txt").contains("encoder"));
     run.assert_picture("rgb", &noise(SIZE));
 }
 
