@@ -152,6 +152,12 @@ fn the_rk3326_trees_light_on_a_handheld_of_mainline() {
         let overlay = import(&record, Some(&board));
         assert!(!overlay.contains("is replaced by") && !overlay.contains("is not switched"));
         let run = Scenario::new("rk3326").dtb(&board).overlay(overlay).run();
+        // These trees take their supplies from the PMIC, as the handheld does.
+        let supplies = run.report.timeline.iter().filter(|e| e.kind == "supply");
+        let switched = Vec::from_iter(supplies.map(|event| &*event.name));
+        if record["supplies"].as_array().unwrap().len() == 2 {
+            assert!(switched.contains(&"vcc_bl"), "{switched:?}");
+        }
         assert_stock(&run, "dsi", &record);
     });
 }

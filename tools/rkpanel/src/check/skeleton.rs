@@ -70,6 +70,9 @@ pub fn of(soc: &Soc) -> Result<Tree> {
             .address
             .map_or(String::new(), |address| format!("@{address:x}"));
         let compatible = vop.compatibles[0];
+        if name == "vopb" {
+            text += "vop: ";
+        }
         text += &format!("{name}: {name}{unit} {{ compatible = \"rockchip,{compatible}\";\n");
         text += &format!("{name}_out: {} {{\n", if vop2 { "ports" } else { "port" });
         for (number, port) in vop.ports.iter().enumerate() {

@@ -9,16 +9,22 @@ use crate::check::skeleton;
 use crate::overlay::{self, Description, Target};
 use crate::tree::{Node, Tree};
 
+/// The labels that an SoC's overlay gives to nodes of its own, hiding the base tree's.
+pub(super) const HIDDEN: [&str; 2] = ["vcc_lcd", "backlight"];
+
+/// Returns a label of `node` that still means it once the SoC's overlay is applied.
+fn lasting_label(node: Node<'_>) -> Option<&str> {
+    node.labels().find(|label| !HIDDEN.contains(label))
+}
+
 /// Returns how an overlay names `node` of its base tree to add to it.
 pub fn target(node: Node<'_>) -> Target {
-    node.labels()
-        .next()
-        .map_or_else(|| Target::Path(node.path()), Target::label)
+    lasting_label(node).map_or_else(|| Target::Path(node.path()), Target::label)
 }
 
 /// Returns a label for `node` of the base tree. If it has none, `description` gives it one.
 pub fn label_for(node: Node<'_>, description: &mut Description) -> String {
-    if let Some(label) = node.labels().next() {
+    if let Some(label) = lasting_label(node) {
         return label.into();
     }
     let label = format!(

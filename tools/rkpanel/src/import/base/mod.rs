@@ -155,8 +155,37 @@ fn walk_all(description: &mut Description, visit: &mut dyn FnMut(&mut overlay::N
     }
 }
 
+/// Calls `visit` with each label that a property refers to.
+fn walk_labels(description: &mut Description, visit: &mut dyn FnMut(&mut String)) {
+    walk_all(description, &mut |node| {
+        for property in &mut node.properties {
+            let Value::Cells(cells) = &mut property.value else {
+                continue;
+            };
+            for cell in cells {
+                if let Cell::Ref(label) = cell {
+                    visit(label);
+                }
+            }
+        }
+    });
+}
+
 /// Replaces each label by the base tree's own, and notes those that it has nothing for.
 fn relabel(description: &mut Description, base: &Tree) {
+    for hidden in find::HIDDEN {
+        let mut used = false;
+        walk_labels(description, &mut |label| used |= label == hidden);
+        if let Some(node) = find::by_role(base, hidden).filter(|_| used) {
+            let lasting = label_for(node, description);
+            walk_labels(description, &mut |label| {
+                if label == hidden {
+                    label.clone_from(&lasting);
+                }
+            });
+        }
+    }
+
     let mut own = BTreeSet::new();
     walk_all(description, &mut |node| own.extend([node.label.clone()]));
     let mut missing = BTreeSet::new();
@@ -173,17 +202,9 @@ fn relabel(description: &mut Description, base: &Tree) {
             *place = resolve(label).map_or(place.clone(), target);
         }
     }
-    walk_all(description, &mut |node| {
-        for property in &mut node.properties {
-            let Value::Cells(cells) = &mut property.value else {
-                continue;
-            };
-            for cell in cells {
-                let Cell::Ref(label) = cell else { continue };
-                if let Some(theirs) = resolve(label).and_then(|node| node.labels().next()) {
-                    *label = theirs.into();
-                }
-            }
+    walk_labels(description, &mut |label| {
+        if let Some(theirs) = resolve(label).and_then(|node| node.labels().next()) {
+            *label = theirs.into();
         }
     });
 
