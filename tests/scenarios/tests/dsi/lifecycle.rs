@@ -108,6 +108,8 @@ pub(crate) fn rebind(device: &str, snapshot: &str) -> String {
         "device=$(echo /sys/bus/{device}); name=${{device##*/}}; driver=$(realpath $device/driver)
         kmsclient show \"sh echo $name >$driver/unbind\" 'sh board snap {snapshot}-gone' close
         echo $name >$driver/bind
+        # The driver core probes the consumers from a work item.
+        sleep 0.5
         kmsclient '{PATTERN}' 'sh board snap {snapshot}' off"
     )
 }
