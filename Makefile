@@ -20,7 +20,7 @@ modules: check-kdir
 
 # The configuration goes first: without it udev would load the modules at the next boot.
 modules_install: check-kdir
-	install -D -m 644 packaging/modprobe.d/off.conf $(INSTALL_MOD_PATH)/lib/modprobe.d/rockchip-drm-rs.conf
+	install -D -m 644 packaging/modprobe/off.conf $(INSTALL_MOD_PATH)/lib/modprobe.d/rockchip-drm-rs.conf
 	+$(kbuild) modules_install
 
 check-kdir:
