@@ -260,8 +260,10 @@ impl Engine {
             return Err(ENOTSUPP);
         }
 
+        let hook = NonNull::from(hook);
         // SAFETY: This only forgets the lifetime. The pointer is taken out again below.
-        let hook = unsafe { core::mem::transmute::<NonNull<Hook<'_>>, _>(NonNull::from(hook)) };
+        let hook =
+            unsafe { core::mem::transmute::<NonNull<Hook<'_>>, NonNull<Hook<'static>>>(hook) };
         shared.hook.set(Some(hook));
         // SAFETY: The bridge and the mode are valid, and the core is stopped and has a link that
         // it can divide by. The cores read neither the commit nor the bridge's encoder.

@@ -52,9 +52,8 @@ impl Line {
     ) -> Result<Option<Self>> {
         let (dev, name) = (crate::raw_device(dev), name.as_char_ptr());
         // SAFETY: The node and the name are valid, and the device is bound during the call.
-        let line =
-            from_err_ptr(unsafe { bindings::rkms_gpiod_get(dev, node.as_raw(), name, flags) });
-        match line {
+        let line = unsafe { bindings::rkms_gpiod_get(dev, node.as_raw(), name, flags) };
+        match from_err_ptr(line) {
             // INVARIANT: The request succeeded.
             Ok(line) => Ok(NonNull::new(line).map(Self)),
             Err(error) if error == ENOENT => Ok(None),

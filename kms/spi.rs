@@ -155,9 +155,10 @@ impl Device {
 
     /// Selects the device and deselects it again, without sending anything.
     pub fn select(&self) -> Result {
-        // SAFETY: The device is bound.
-        self.0
-            .with(|raw| to_result(unsafe { bindings::rkms_spi_select(raw) }))
+        self.0.with(|raw| {
+            // SAFETY: The device is bound.
+            to_result(unsafe { bindings::rkms_spi_select(raw) })
+        })
     }
 
     /// Sends words under one chip select. A word of over 8 bits is in the CPU's byte order.

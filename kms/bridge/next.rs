@@ -147,8 +147,8 @@ impl Tail {
         // SAFETY: `self.bridge` is valid, and its type does not change.
         let kind = unsafe { (*self.bridge).type_ } as u32;
         // SAFETY: The panel is valid, and was on the list a moment ago: its device is bound.
-        let bridge =
-            from_err_ptr(unsafe { bindings::drm_panel_bridge_add_typed(panel.0.as_ptr(), kind) })?;
+        let bridge = unsafe { bindings::drm_panel_bridge_add_typed(panel.0.as_ptr(), kind) };
+        let bridge = from_err_ptr(bridge)?;
 
         // SAFETY: The bridge is valid until it is removed below.
         let result = unsafe { self.attach(bridge, starts_first) };

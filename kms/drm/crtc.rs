@@ -1,18 +1,21 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! CRTCs: the callbacks that turn atomic states into calls of a [`Pipe`].
+//! CRTCs, and what they hold of the driver.
 //!
 //! C header: [`include/drm/drm_crtc.h`](srctree/include/drm/drm_crtc.h)
 
+mod callbacks;
+
+use self::callbacks::{
+    FUNCS,
+    HELPER_FUNCS, //
+};
 use super::{
     output::Output,
     plane,
-    Gamma,
-    Layer,
     Pipe,
     PipeInfo,
     PlaneKind,
-    Scene,
     Update,
     Vblank,
     MAX_PLANES, //
@@ -20,24 +23,15 @@ use super::{
 use crate::{
     bindings,
     mcu,
-    mode::{
-        self,
-        BusConfig,
-        Mode, //
-    },
+    mode::BusConfig,
     of::Node, //
 };
 use core::{
     cell::UnsafeCell,
-    mem,
-    ptr,
-    slice, //
+    ptr, //
 };
 use kernel::{
-    error::{
-        from_result,
-        to_result, //
-    },
+    error::to_result,
     prelude::*,
     sync::{
         atomic::{
@@ -48,9 +42,6 @@ use kernel::{
     },
     types::Opaque, //
 };
-
-/// How long vblank interrupts stay on after their last user: long enough to bridge two flips.
-const VBLANK_OFF_DELAY_MS: c_int = 100;
 
 /// What the driver has given.
 pub(super) struct Parts {
@@ -116,9 +107,9 @@ impl Crtc {
 
         let (mut primary, mut cursor) = (ptr::null_mut(), ptr::null_mut());
         for (index, plane) in (0..).zip(info.planes) {
+            let place = (index, info.planes.len() as u32);
             // SAFETY: By the contract.
-            let raw =
-                unsafe { plane::create(drm, mask, plane, (index, info.planes.len() as u32)) }?;
+            let raw = unsafe { plane::create(drm, mask, plane, place) }?;
             match plane.kind {
                 PlaneKind::Primary => primary = raw,
                 PlaneKind::Cursor => cursor = raw,
@@ -234,319 +225,4 @@ pub(crate) unsafe fn mcu_bus_of(crtc: *mut bindings::drm_crtc) -> Option<Arc<dyn
         .pipe
         .clone()
         .mcu_bus()
-}
-
-static FUNCS: bindings::drm_crtc_funcs = bindings::drm_crtc_funcs {
-    set_config: Some(bindings::drm_atomic_helper_set_config),
-    page_flip: Some(bindings::drm_atomic_helper_page_flip),
-    atomic_create_state: Some(create_state),
-    atomic_duplicate_state: Some(duplicate_state),
-    atomic_destroy_state: Some(destroy_state),
-    enable_vblank: Some(enable_vblank),
-    disable_vblank: Some(disable_vblank),
-    // SAFETY: The other callbacks are optional.
-    ..unsafe { mem::zeroed() }
-};
-
-static HELPER_FUNCS: bindings::drm_crtc_helper_funcs = bindings::drm_crtc_helper_funcs {
-    mode_valid: Some(mode_valid),
-    atomic_check: Some(check),
-    atomic_enable: Some(enable),
-    atomic_flush: Some(flush),
-    atomic_disable: Some(disable),
-    handle_vblank_timeout: Some(timer_fired),
-    // SAFETY: The other callbacks are optional.
-    ..unsafe { mem::zeroed() }
-};
-
-/// # Safety
-///
-/// DRM calls this, as it does each callback below, with valid objects of one of our CRTCs. Where
-/// there is a commit, the CRTC is part of it.
-unsafe extern "C" fn create_state(crtc: *mut bindings::drm_crtc) -> *mut bindings::drm_crtc_state {
-    let Ok(mut state) = KBox::new(State::default(), GFP_KERNEL) else {
-        return ENOMEM.to_ptr();
-    };
-    // SAFETY: Both are valid.
-    unsafe { bindings::__drm_atomic_helper_crtc_state_init(&mut state.base, crtc) };
-    KBox::into_raw(state).cast()
-}
-
-/// # Safety
-///
-/// As for [`create_state`].
-unsafe extern "C" fn duplicate_state(
-    crtc: *mut bindings::drm_crtc,
-) -> *mut bindings::drm_crtc_state {
-    let Ok(mut state) = KBox::new(State::default(), GFP_KERNEL) else {
-        return ptr::null_mut();
-    };
-    // SAFETY: The CRTC is locked, and has had a `State` since before the device was registered.
-    unsafe {
-        bindings::__drm_atomic_helper_crtc_duplicate_state(crtc, &mut state.base);
-        state.bus = (*(*crtc).state.cast::<State>()).bus;
-    }
-    KBox::into_raw(state).cast()
-}
-
-/// # Safety
-///
-/// As for [`create_state`], and `state` is not used again.
-unsafe extern "C" fn destroy_state(
-    _crtc: *mut bindings::drm_crtc,
-    state: *mut bindings::drm_crtc_state,
-) {
-    // SAFETY: By the contract and the invariant of `State`.
-    unsafe {
-        bindings::__drm_atomic_helper_crtc_destroy_state(state);
-        drop(KBox::from_raw(state.cast::<State>()));
-    }
-}
-
-/// # Safety
-///
-/// As for [`create_state`].
-unsafe extern "C" fn mode_valid(
-    crtc: *mut bindings::drm_crtc,
-    mode: *const bindings::drm_display_mode,
-) -> bindings::drm_mode_status {
-    // SAFETY: By the contract. Probing and checking a mode both hold the connection mutex.
-    let (crtc, mode, format) = unsafe {
-        let crtc = Crtc::from_raw(crtc);
-        (crtc, Mode::from_raw(&*mode), crtc.output.panel_format())
-    };
-    let parts = crtc.parts().ok_or(mode::Rejection::Bad);
-    mode::status_to_raw(parts.and_then(|parts| parts.pipe.mode_valid(&mode, format)))
-}
-
-/// Returns the gamma table of `state`.
-///
-/// # Safety
-///
-/// `state` is valid, and keeps its table for `'a`.
-unsafe fn gamma<'a>(state: *const bindings::drm_crtc_state) -> Gamma<'a> {
-    // SAFETY: By the contract. A blob never changes, and its data is aligned for any integer.
-    unsafe {
-        let blob = (*state).gamma_lut;
-        let table = (!blob.is_null()).then(|| {
-            let entries = (*blob).length / size_of::<bindings::drm_color_lut>();
-            slice::from_raw_parts((*blob).data.cast(), entries)
-        });
-        Gamma {
-            table,
-            changed: (*state).color_mgmt_changed(),
-        }
-    }
-}
-
-/// Returns the visible planes of `state`, bottom first.
-///
-/// # Safety
-///
-/// `state` is a new state in `commit`, which is being checked.
-unsafe fn layers(
-    commit: *mut bindings::drm_atomic_commit,
-    state: *const bindings::drm_crtc_state,
-) -> Result<KVec<Layer>> {
-    // SAFETY: By the contract.
-    let (drm, mask) = unsafe { ((*commit).dev, (*state).plane_mask) };
-    let mut layers = KVec::with_capacity(mask.count_ones() as usize, GFP_KERNEL)?;
-    let mut zpos = [0; MAX_PLANES];
-    for index in (0..32).filter(|index| mask & (1 << index) != 0) {
-        // SAFETY: The mask names planes of `drm`. One that is not in the commit keeps its present
-        // state, which cannot be replaced while the commit holds the lock of its CRTC.
-        let found = unsafe {
-            let plane = bindings::drm_plane_from_index(drm, index);
-            let new = bindings::rkms_new_plane_state(commit, plane);
-            plane::layer(if new.is_null() { (*plane).state } else { new })
-        };
-        if let Some((z, layer)) = found {
-            // Planes come in the order of their IDs, which breaks ties.
-            zpos[layer.plane] = z;
-            let at = layers.partition_point(|below: &Layer| zpos[below.plane] <= z);
-            layers.insert_within_capacity(at, layer)?;
-        }
-    }
-    Ok(layers)
-}
-
-/// # Safety
-///
-/// As for [`create_state`].
-unsafe extern "C" fn check(
-    crtc: *mut bindings::drm_crtc,
-    commit: *mut bindings::drm_atomic_commit,
-) -> c_int {
-    // SAFETY: By the contract. Until it is committed, only this thread can reach the new state.
-    let (this, gamma_size, state) = unsafe {
-        let state = bindings::rkms_new_crtc_state(commit, crtc);
-        (
-            Crtc::from_raw(crtc),
-            (*crtc).gamma_size,
-            &mut *state.cast::<State>(),
-        )
-    };
-    from_result(|| {
-        state.update = None;
-        if !state.base.enable {
-            return Ok(0);
-        }
-        // SAFETY: The state is valid, and is not changed while its table is in use.
-        let table = unsafe { gamma(&state.base) }.table;
-        if table.is_some_and(|table| table.len() != gamma_size as usize) {
-            return Err(EINVAL);
-        }
-        // SAFETY: By the contract.
-        let (layers, modeset) = unsafe {
-            (
-                layers(commit, &state.base)?,
-                bindings::rkms_crtc_needs_modeset(&state.base),
-            )
-        };
-
-        // A sleeping display is checked too, so that waking it cannot fail.
-        let update = this.parts().ok_or(ENODEV)?.pipe.clone().check(&Scene {
-            mode: Mode::from_raw(&state.base.adjusted_mode),
-            bus: state.bus,
-            modeset,
-            layers: &layers,
-        })?;
-        state.update = state.base.active.then_some(update);
-        Ok(0)
-    })
-}
-
-/// # Safety
-///
-/// As for [`create_state`].
-unsafe extern "C" fn enable(
-    crtc: *mut bindings::drm_crtc,
-    commit: *mut bindings::drm_atomic_commit,
-) {
-    // SAFETY: By the contract. The new state stays until the commit's hardware phase is over, and
-    // only that phase touches its `update`.
-    let (this, update, gamma) = unsafe {
-        let state = bindings::rkms_new_crtc_state(commit, crtc);
-        (
-            Crtc::from_raw(crtc),
-            &(*state.cast::<State>()).update,
-            gamma(state),
-        )
-    };
-    let (Some(parts), Some(update)) = (this.parts(), update) else {
-        return;
-    };
-    if update.enable(gamma).is_err() {
-        return;
-    }
-    this.running.store(true, Relaxed);
-    let config = bindings::drm_vblank_crtc_config {
-        offdelay_ms: VBLANK_OFF_DELAY_MS,
-        disable_immediate: false,
-    };
-    // SAFETY: The CRTC is valid, and `disable()` runs before its device can be torn down.
-    unsafe {
-        bindings::drm_crtc_vblank_on_config(crtc, &config);
-        parts.vblank.attach(this);
-    }
-}
-
-/// # Safety
-///
-/// As for [`create_state`].
-unsafe extern "C" fn flush(
-    crtc: *mut bindings::drm_crtc,
-    commit: *mut bindings::drm_atomic_commit,
-) {
-    // SAFETY: As in `enable()`, and the event is the driver's to take.
-    let (this, update, event, gamma) = unsafe {
-        let state = bindings::rkms_new_crtc_state(commit, crtc);
-        let event = ptr::replace(&raw mut (*state).event, ptr::null_mut());
-        (
-            Crtc::from_raw(crtc),
-            (*state.cast::<State>()).update.take(),
-            event,
-            gamma(state),
-        )
-    };
-    let Some(parts) = this.parts() else {
-        return;
-    };
-    // SAFETY: The event is of this CRTC, and no longer in the state.
-    let flip = unsafe { parts.vblank.arm(this, event) };
-    if let Some(update) = update.filter(|_| this.running.load(Relaxed)) {
-        update.flush(gamma, flip);
-    }
-}
-
-/// # Safety
-///
-/// As for [`create_state`].
-unsafe extern "C" fn disable(
-    crtc: *mut bindings::drm_crtc,
-    commit: *mut bindings::drm_atomic_commit,
-) {
-    // SAFETY: By the contract.
-    let this = unsafe { Crtc::from_raw(crtc) };
-    if let Some(parts) = this.parts().filter(|_| this.running.load(Relaxed)) {
-        this.running.store(false, Relaxed);
-        parts.vblank.detach();
-        // SAFETY: The CRTC is valid.
-        unsafe { bindings::drm_crtc_vblank_off(crtc) };
-        parts.pipe.disable();
-    }
-
-    // SAFETY: As in `flush()`, which does not run for a CRTC that stays off.
-    unsafe {
-        let state = bindings::rkms_new_crtc_state(commit, crtc);
-        if !(*state).active && !(*state).event.is_null() {
-            bindings::rkms_crtc_send_event(
-                crtc,
-                ptr::replace(&raw mut (*state).event, ptr::null_mut()),
-            );
-        }
-    }
-}
-
-/// # Safety
-///
-/// As for [`create_state`].
-unsafe extern "C" fn enable_vblank(crtc: *mut bindings::drm_crtc) -> c_int {
-    // SAFETY: By the contract.
-    let this = unsafe { Crtc::from_raw(crtc) };
-    from_result(|| {
-        this.parts().ok_or(ENODEV)?.pipe.set_vblank(true);
-        if this.on_demand {
-            // SAFETY: The CRTC is valid.
-            to_result(unsafe { bindings::drm_crtc_vblank_start_timer(crtc) })?;
-        }
-        Ok(0)
-    })
-}
-
-/// # Safety
-///
-/// As for [`create_state`].
-unsafe extern "C" fn disable_vblank(crtc: *mut bindings::drm_crtc) {
-    // SAFETY: By the contract.
-    let this = unsafe { Crtc::from_raw(crtc) };
-    if this.on_demand {
-        // SAFETY: The CRTC is valid, and `enable_vblank()` started its timer.
-        unsafe { bindings::drm_crtc_vblank_cancel_timer(crtc) };
-    }
-    if let Some(parts) = this.parts() {
-        parts.pipe.set_vblank(false);
-    }
-}
-
-/// Counts a frame that was not sent. May run after the teardown, so it leaves the driver alone.
-///
-/// # Safety
-///
-/// As for [`create_state`].
-unsafe extern "C" fn timer_fired(crtc: *mut bindings::drm_crtc) -> bool {
-    // SAFETY: By the contract.
-    unsafe {
-        Crtc::from_raw(crtc).counted.xchg(false, Relaxed) || bindings::drm_crtc_handle_vblank(crtc)
-    }
 }

@@ -76,7 +76,8 @@ impl Framebuffer {
         for index in (0..2).filter(|index| !objects[*index].is_null()) {
             if index == 0 || objects[index] != objects[0] {
                 // SAFETY: `fb` holds the object, and `destroy()` drops the mapping before it.
-                (start, location.mappings[index]) = unsafe { gem::locate(objects[index], domain) }?;
+                let found = unsafe { gem::locate(objects[index], domain) }?;
+                (start, location.mappings[index]) = found;
             }
             location.buffers[index] = Buffer {
                 address: start.checked_add(offsets[index]).ok_or(EINVAL)?,

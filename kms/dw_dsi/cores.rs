@@ -66,8 +66,10 @@ impl Generation {
                     bridge: unsafe { bindings::dw_mipi_dsi_get_bridge(raw) },
                 })
             },
-            // SAFETY: The core is from the function above.
-            remove: |core| unsafe { bindings::dw_mipi_dsi_remove(core.raw.cast()) },
+            remove: |core| {
+                // SAFETY: The core is from the function above.
+                unsafe { bindings::dw_mipi_dsi_remove(core.raw.cast()) };
+            },
         }
     }
 
@@ -91,8 +93,10 @@ impl Generation {
                     bridge: if found { first } else { ptr::null_mut() },
                 })
             },
-            // SAFETY: The core is from the function above.
-            remove: |core| unsafe { bindings::dw_mipi_dsi2_remove(core.raw.cast()) },
+            remove: |core| {
+                // SAFETY: The core is from the function above.
+                unsafe { bindings::dw_mipi_dsi2_remove(core.raw.cast()) };
+            },
         }
     }
 
