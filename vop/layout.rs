@@ -63,9 +63,9 @@ pub(crate) trait Layout: Sync {
         None
     }
 
-    /// Returns whether the clock-invert bits of `link` work the other way round.
-    fn inverts_clock(&self, _link: &Link) -> bool {
-        false
+    /// Returns the clock-invert bits of `link`, whose panel may ask for data on the `falling` edge.
+    fn inverts_clock(&self, link: &Link, falling: Option<bool>) -> bool {
+        link.is_falling_edge(falling)
     }
 
     /// Sets what a mode needs beyond the fields of [`Port`]: outputs, buses and fixed values.

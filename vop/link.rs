@@ -111,6 +111,12 @@ impl Link {
         matches!(self.output, Output::Rgb | Output::Mcu(_))
     }
 
+    /// Returns whether data changes on the falling edge of dclk. Where the panel leaves that open,
+    /// a link inside the SoC gets the falling edge, as it does from mainline's driver.
+    pub(crate) fn is_falling_edge(&self, asked: Option<bool>) -> bool {
+        asked.unwrap_or(!self.is_parallel())
+    }
+
     /// Returns how many periods of dclk a pixel takes.
     pub(crate) fn periods(&self, format: BusFormat) -> u32 {
         match &self.output {
@@ -131,8 +137,13 @@ impl Link {
         timing
     }
 
-    /// Works out the signal for `mode` on `bus`.
-    pub(crate) fn signal(&self, mode: &Mode, bus: BusConfig) -> Result<Signal> {
+    /// Works out the signal of `layout` for `mode` on `bus`.
+    pub(crate) fn signal(
+        &self,
+        layout: &dyn Layout,
+        mode: &Mode,
+        bus: BusConfig,
+    ) -> Result<Signal> {
         let format = BusFormat::from_code(bus.format).ok_or(EINVAL)?;
         let out_mode = match (self.output, format.cycles(), format) {
             (Output::Lvds(_), ..) => 0,
@@ -144,11 +155,13 @@ impl Link {
             (_, 3, _) => 8,
             _ => 12,
         };
-        let invert_clock = match self.is_parallel() {
-            true => bus.flags.contains(BusFlags::DRIVE_NEGEDGE),
-            // Inside the SoC, the falling edge is the one that mainline's driver always uses.
-            false => !bus.flags.contains(BusFlags::DRIVE_POSEDGE),
-        };
+        let edges = [
+            (BusFlags::DRIVE_NEGEDGE, true),
+            (BusFlags::DRIVE_POSEDGE, false),
+        ];
+        let falling = edges
+            .into_iter()
+            .find_map(|(flag, falling)| bus.flags.contains(flag).then_some(falling));
         let de_low = self.is_parallel() && bus.flags.contains(BusFlags::DE_LOW);
         Ok(Signal {
             output: self.output,
@@ -166,7 +179,7 @@ impl Link {
             polarity: u32::from(mode.h.sync_high)
                 | (u32::from(mode.v.sync_high) << 1)
                 | (u32::from(de_low) << 2),
-            invert_clock,
+            invert_clock: layout.inverts_clock(self, falling),
         })
     }
 }
@@ -185,7 +198,7 @@ pub(crate) struct Signal {
     pub(crate) swap: Swap,
     /// From bit 0: hsync is high, vsync is high, data enable is low.
     pub(crate) polarity: u32,
-    /// Whether data changes on the falling edge of dclk.
+    /// The value of the clock-invert bits.
     pub(crate) invert_clock: bool,
 }
 

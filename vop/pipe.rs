@@ -319,8 +319,7 @@ impl drm::Pipe for Pipe {
 
     fn check(self: Arc<Self>, scene: &Scene<'_>) -> Result<Arc<dyn drm::Update>> {
         let (share, layout) = (&self.share, self.share.layout);
-        let mut signal = self.link.signal(&scene.mode, scene.bus)?;
-        signal.invert_clock ^= layout.inverts_clock(&self.link);
+        let signal = self.link.signal(layout, &scene.mode, scene.bus)?;
 
         let mut start = None;
         if scene.modeset {

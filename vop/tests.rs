@@ -131,7 +131,7 @@ fn link(output: Output) -> Result<Link> {
 
 fn signal(output: Output, format: BusFormat, flags: BusFlags) -> Result<Signal> {
     let format = format.code();
-    link(output)?.signal(&MODE, BusConfig { format, flags })
+    link(output)?.signal(&lite::PX30_BIG, &MODE, BusConfig { format, flags })
 }
 
 /// Composes `layers` on the first port of `layout`, which has all the windows.

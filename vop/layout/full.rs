@@ -240,7 +240,14 @@ pub(crate) const RK3288: Full = Full {
 
 pub(crate) const RK3368: Full = Full {
     generation: Generation::Rk3368,
-    port: later_port(0x024, 0x020, Gamma { entries: 256, ..GAMMA }),
+    port: later_port(
+        0x024,
+        0x020,
+        Gamma {
+            entries: 256,
+            ..GAMMA
+        },
+    ),
     windows: &windows(&RK3368_VIDEO, &RK3368_GRAPHICS, 4096),
 };
 
@@ -347,6 +354,14 @@ impl Layout for Full {
             (Generation::Rk3288, _) => (0x3a4, 13),
         };
         Some(grf::Field::bit(offset, bit))
+    }
+
+    fn inverts_clock(&self, link: &Link, falling: Option<bool>) -> bool {
+        match self.generation {
+            // Neither mainline's driver nor the vendor's inverts it here unasked.
+            Generation::Rk3288 => falling == Some(true),
+            _ => link.is_falling_edge(falling),
+        }
     }
 
     fn set_up(&self, image: &mut Image, _share: &Share, signal: &Signal) -> Result {

@@ -329,8 +329,8 @@ impl Layout for Lite {
             .filter(|_| !matches!(link.output, Output::Dsi { .. }))
     }
 
-    fn inverts_clock(&self, link: &Link) -> bool {
-        self.inverts_rgb_clock && link.is_parallel()
+    fn inverts_clock(&self, link: &Link, falling: Option<bool>) -> bool {
+        link.is_falling_edge(falling) != (self.inverts_rgb_clock && link.is_parallel())
     }
 
     fn set_up(&self, image: &mut Image, _share: &Share, signal: &Signal) -> Result {

@@ -31,7 +31,6 @@ const REASONS: &[(Layout, u32, u32, &str)] = &[
     (Lite, 0x1bc, 0x0000_0ff0, "the same for window 2"),
     (Lite, 0x190, 0x0000_0010, "mainline leaves the gate of the unused window 2 open"),
     (Full, 0x00c, 0x0003_f000, "we limit outstanding bus reads to 30, as the vendor does"),
-    (Full, 0x010, 0x0000_0080, "we invert the clock for DSI and LVDS; mainline does on all but RK3288"),
     (Full, 0x014, 0x0000_0040, "we widen RGB565 buffers by dithering up, as the vendor does"),
     (Full, 0x020, 0x0000_00a0, "on a still picture we want bus errors, and mainline frame starts"),
     (Full, 0x034, 0x4000_0000, "we choose the chroma filter, which an RGB window does not use"),
