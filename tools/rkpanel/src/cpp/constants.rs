@@ -158,7 +158,7 @@ pub fn dsi_flag_names(flags: u32) -> String {
         .rev()
         .filter(|(name, _)| !name.starts_with("FMT_"));
     let names = (0..u32::BITS)
-        .filter(|bit| flags >> bit & 1 != 0)
+        .filter(|bit| (flags >> bit) & 1 != 0)
         .map(|bit| {
             let name = known.clone().find(|entry| entry.1 == 1 << bit);
             name.map_or(format!("bit {bit}"), |entry| entry.0.replace("MODE_", ""))

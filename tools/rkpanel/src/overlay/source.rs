@@ -120,7 +120,7 @@ impl Value {
         } else if let Some(strings) = strings.filter(|strings| strings.clone().all(printable)) {
             Self::Strings(strings.map(|s| String::from_utf8_lossy(s).into()).collect())
         } else if bytes.len() % 4 == 0 {
-            let number = |cell: &[u8]| cell.iter().fold(0, |n, &byte| n << 8 | u32::from(byte));
+            let number = |cell: &[u8]| cell.iter().fold(0, |n, &byte| (n << 8) | u32::from(byte));
             Self::Cells(bytes.chunks(4).map(number).map(Cell::Dec).collect())
         } else {
             Self::Bytes(bytes.to_vec())

@@ -230,10 +230,10 @@ impl Builder {
             self.pending.remove(&(id, index));
         } else {
             properties.push(property);
-            if index == NARROW {
-                self.properties.extend(index_entries(id, properties));
-            } else if index > NARROW {
-                self.properties.insert((id, name.to_owned()), index);
+            match index {
+                ..NARROW => {}
+                NARROW => self.properties.extend(index_entries(id, properties)),
+                _ => self.properties.extend([((id, name.to_owned()), index)]),
             }
         }
         if !references.is_empty() {

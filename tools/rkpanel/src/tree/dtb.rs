@@ -29,7 +29,7 @@ pub fn blob(bytes: &[u8]) -> Result<&[u8]> {
         std::array::from_fn(|i| {
             header[i * 4..][..4]
                 .iter()
-                .fold(0, |word, &byte| word << 8 | usize::from(byte))
+                .fold(0, |word, &byte| (word << 8) | usize::from(byte))
         });
     if version < VERSION || oldest > VERSION {
         return Err(

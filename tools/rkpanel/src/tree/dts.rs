@@ -416,7 +416,7 @@ pub(crate) fn hex_pairs(text: &str) -> Option<Vec<u8>> {
     let digit = |byte: &u8| char::from(*byte).to_digit(16);
     let pairs = text.as_bytes().chunks(2);
     let bytes =
-        pairs.map(|pair| u8::try_from(digit(pair.first()?)? << 4 | digit(pair.get(1)?)?).ok());
+        pairs.map(|pair| u8::try_from((digit(pair.first()?)? << 4) | digit(pair.get(1)?)?).ok());
     bytes
         .collect::<Option<Vec<u8>>>()
         .filter(|bytes| !bytes.is_empty())

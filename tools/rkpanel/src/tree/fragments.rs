@@ -121,7 +121,7 @@ fn read_fixups(tree: Tree) -> Result<Tree> {
             for cell in property.value.chunks_exact(4) {
                 let offset = cell
                     .iter()
-                    .fold(0, |value, &byte| value << 8 | usize::from(byte));
+                    .fold(0, |value, &byte| (value << 8) | usize::from(byte));
                 let index = builder.cell(id, &property.name, offset);
                 let index = index.ok_or_else(|| damaged(&format!("{path}:{}", property.name)))?;
                 builder.tree.nodes[id].properties[index]

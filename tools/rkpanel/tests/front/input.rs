@@ -185,9 +185,7 @@ fn nesting_is_limited() {
     rkpanel("seq -", dtc("-q", nodes(MAX_DEPTH))).text();
 
     let deep = |open: &str, close: &str| format!("{}1{}", open.repeat(5000), close.repeat(5000));
-    let chain: String = (0..100)
-        .map(|i| format!("#define M{i} M{}\n", i + 1))
-        .collect();
+    let chain = Vec::from_iter((0..100).map(|i| format!("#define M{i} M{}\n", i + 1))).concat();
     let inputs = [
         nodes(MAX_DEPTH + 1),
         format!("/dts-v1/; / {{ a = <{}>; }};", deep("(", ")")),

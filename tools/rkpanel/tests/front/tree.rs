@@ -251,11 +251,7 @@ fn stock_trees_read_alike_compiled_and_decompiled() {
 #[test]
 fn a_wide_node_behaves_as_a_narrow_one() {
     for count in [3, 24, 25, 26, 100] {
-        let all = |value| {
-            (0..count)
-                .map(|i| format!("p{i} = <{value}>;"))
-                .collect::<String>()
-        };
+        let all = |value| Vec::from_iter((0..count).map(|i| format!("p{i} = <{value}>;"))).concat();
         let (old, new) = (all("&n"), all("2"));
         assert_as_dtc(&format!(
             "/dts-v1/; / {{ n: n {{ {old} }}; }}; &n {{ /delete-property/ p1; }}; &n {{ {new} }}; &n {{ /delete-property/ p2; }};"
