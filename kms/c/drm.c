@@ -48,6 +48,39 @@ char *rkms_drmm_kstrdup(struct drm_device *drm, const char *text)
 	return drmm_kstrdup(drm, text, GFP_KERNEL);
 }
 
+/* Maps a page of a contiguous buffer again. The mapping holds the object, and so its memory. */
+static vm_fault_t contiguous_fault(struct vm_fault *vmf)
+{
+	struct drm_gem_object *object = vmf->vma->vm_private_data;
+	void *address = to_drm_gem_dma_obj(object)->vaddr;
+
+	if (!address || vmf->pgoff >= object->size >> PAGE_SHIFT ||
+	    (vmf->vma->vm_flags & (VM_PFNMAP | VM_SHARED)) != (VM_PFNMAP | VM_SHARED))
+		return VM_FAULT_SIGBUS;
+	address += vmf->pgoff << PAGE_SHIFT;
+	return vmf_insert_pfn(vmf->vma, vmf->address, is_vmalloc_addr(address) ?
+			      vmalloc_to_pfn(address) : page_to_pfn(virt_to_page(address)));
+}
+
+static const struct vm_operations_struct contiguous_vm_ops = {
+	.open = drm_gem_vm_open,
+	.close = drm_gem_vm_close,
+	.fault = contiguous_fault,
+};
+
+/*
+ * Unplugging empties every mapping. The DMA helper cannot fill one again, so a client that went on
+ * drawing would die of SIGBUS.
+ */
+int rkms_drm_gem_mmap(struct file *file, struct vm_area_struct *vma)
+{
+	int ret = drm_gem_mmap(file, vma);
+
+	if (!ret && vma->vm_ops && vma->vm_ops->open == drm_gem_vm_open && !vma->vm_ops->fault)
+		vma->vm_ops = &contiguous_vm_ops;
+	return ret;
+}
+
 void rkms_drm_gem_object_put(struct drm_gem_object *object)
 {
 	drm_gem_object_put(object);

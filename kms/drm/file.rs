@@ -24,7 +24,7 @@ pub(super) const OPERATIONS: bindings::file_operations = bindings::file_operatio
     poll: Some(bindings::drm_poll),
     read: Some(bindings::drm_read),
     llseek: Some(bindings::noop_llseek),
-    mmap: Some(bindings::drm_gem_mmap),
+    mmap: Some(bindings::rkms_drm_gem_mmap),
     // SAFETY: The other operations are optional.
     ..unsafe { mem::zeroed() }
 };
