@@ -40,9 +40,15 @@ pub(super) fn judge(tree: &Tree, soc: Option<&'static Soc>) -> Report {
             continue;
         };
         if Kind::of(&far).is_none() && Route::of(&output, &mut findings).is_ok() {
-            foreign = true;
+            // A list of timings is written for a vendor kernel's own driver.
+            let vendor_only = far.child("display-timings").is_some();
+            foreign |= !vendor_only;
             findings.add(
-                Level::Advice,
+                if vendor_only {
+                    Level::Error
+                } else {
+                    Level::Advice
+                },
                 Place::property(&far, "compatible"),
                 "is not a generic panel, so another driver has to claim it and it is not checked",
                 "for a panel with its timings in the tree, add \"simple-panel\" or \
@@ -197,6 +203,17 @@ impl<'a> Link<'a> {
                 findings,
                 Place::property(&output, "status"),
                 "the output of this panel is disabled",
+                "set it to \"okay\""
+            );
+        }
+        let phy = output
+            .follow("phys")
+            .filter(|_| interface != Interface::Rgb);
+        if let Some(phy) = phy.filter(|phy| !phy.is_enabled()) {
+            return refuse!(
+                findings,
+                Place::property(&phy, "status"),
+                "the PHY of this panel's output is disabled",
                 "set it to \"okay\""
             );
         }
