@@ -214,12 +214,20 @@ impl Memory for Link {
 
 /// Returns whether a fault is injected into this call.
 ///
+/// With `spare-phy-clocks` set, a PHY's clocks always start: the kernel's driver does not check.
+fn is_spared(hw: &Hw, clock: u64) -> bool {
+    let owner = || hw.clock_name(Clock(clock as usize)).split('.').next();
+    hw.setting("spare-phy-clocks") == Some(1) && owner().is_some_and(|name| name.contains("phy"))
+}
+
 /// Switching a supply or a PWM off never fails: no driver could make up for that.
 fn is_failed(hw: &mut Hw, call: u64, a: u64, b: u64) -> bool {
     let kind = match call {
         op::FALLIBLE if a == 1 => "phy",
+        // A prepare does not say whose clock it is. The gate that follows fails the same caller.
+        op::FALLIBLE if hw.setting("spare-phy-clocks") == Some(1) => return false,
         op::FALLIBLE | op::CLOCK_SET => "clk",
-        op::CLOCK_GATE if b == 1 => "clk",
+        op::CLOCK_GATE if b == 1 && !is_spared(hw, a) => "clk",
         op::RESET => "reset",
         op::GPIO_SET => "gpio",
         op::PINS => "pinctrl",

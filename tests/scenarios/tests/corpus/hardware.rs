@@ -107,6 +107,8 @@ pub(crate) fn depth(record: &Record) -> [u32; 3] {
     let cell = |name: &str| record.cells.get(name).copied();
     match (cell("bus-format"), cell("dsi,format")) {
         (_, Some(1 | 2)) | (Some(0x1009 | 0x1010 | 0x1015), None) => [6; 3],
+        // The panel's controller keeps 18 of the 24 bits.
+        (Some(0x101c), None) if record.interface == "mcu" => [6; 3],
         (_, Some(3)) | (Some(0x1017), None) => [5, 6, 5],
         (None, None) if cell("rockchip,data-width") == Some(18) => [6; 3],
         _ => [8; 3],

@@ -7,7 +7,7 @@ mod mutants;
 mod rig;
 
 use rig::{Link, Rig};
-use scenarios::{parallel, Run};
+use scenarios::{parallel, Run, Scenario};
 
 fn path(soc: &str, link: Link) -> (String, Rig) {
     let mut rig = Rig::commanded(soc, link);
@@ -32,10 +32,14 @@ fn buses() -> [(String, Rig); 2] {
     [path("rk3506", Link::Mcu), path("px30", Link::Spi)]
 }
 
+fn stress_scenario(rig: &Rig, steps: &str) -> Scenario {
+    let scenario = rig.scenario().debug().unloaded().timeout(900);
+    scenario.sh(format!("stress {steps}"))
+}
+
 #[track_caller]
 fn stress(rig: &Rig, steps: &str) -> Run {
-    let scenario = rig.scenario().debug().unloaded().timeout(900);
-    let run = scenario.sh(format!("stress {steps}")).run();
+    let run = stress_scenario(rig, steps).run();
     let results = run.stdout.lines().filter(|line| line.contains("failed="));
     results.for_each(|line| println!("{} {:?}: {line}", rig.soc, rig.link));
     run
@@ -43,17 +47,59 @@ fn stress(rig: &Rig, steps: &str) -> Run {
 
 #[test]
 fn each_call_of_probe_and_enable_can_fail() {
-    parallel(layouts().into_iter().chain(buses()), |rig| {
+    // The kernel's own drivers of the IOMMU, the Innosilicon PHY, spi-gpio and pwm-backlight do
+    // not survive a clock, line or supply that fails, so theirs are left out.
+    let paths = layouts().into_iter().chain([path("rk3506", Link::Mcu)]);
+    parallel(paths, |mut rig| {
+        let iommus: &[&str] = match &*rig.soc {
+            "px30" | "rk3399" => &["vopb_mmu", "vopl_mmu"],
+            "rk3568" => &["vop_mmu"],
+            _ => &[],
+        };
+        for label in iommus {
+            rig.fragments += &format!("&{label} {{ status = \"disabled\"; }};\n");
+        }
+        rig.fragments += r#"&{/} { steady: regulator-steady {
+            compatible = "regulator-fixed"; regulator-name = "steady"; regulator-always-on;
+        }; };
+        &backlight { power-supply = <&steady>; };"#;
         let failed = stress(&rig, "calls").values::<u32>("Call", "failed");
         // Enable comes first: it has at least a clock, a supply and three steps of the lines.
         assert!(failed.len() >= 4 && failed[0] >= 5, "{failed:?}");
     });
 }
 
+/// Returns the step that goes on after the allocation at which the kernel itself has crashed.
+///
+/// If DRM cannot allocate the device of a minor, it releases the error code as if it were one.
+fn after_drm_minor_crash(run: &Run) -> Option<String> {
+    run.log_lines(&["RIP:", "kobject_put"]).first()?;
+    let last = run.log_lines(&["stress: Allocation"]).pop()?;
+    let (_, nth) = last.split_once("display-subsystem=")?;
+    let next = nth.trim().parse::<u32>().ok()? + 1;
+    Some(format!("allocations=display-subsystem={next}"))
+}
+
 #[test]
 fn each_allocation_of_probe_and_enable_can_fail() {
     parallel(layouts().into_iter().chain(buses()), |rig| {
-        let failed = stress(&rig, "allocations").values::<u32>("Allocation", "failed");
+        let (mut step, mut failed) = (String::from("allocations"), Vec::new());
+        // A minor's device takes two allocations.
+        for crashes in 0..=2 {
+            let run = stress_scenario(&rig, &step).try_run();
+            failed.extend(run.values::<u32>("Allocation", "failed"));
+            match after_drm_minor_crash(&run).filter(|_| crashes < 2) {
+                Some(next) => {
+                    assert_eq!(run.log_lines(&["WARNING:"]), [""; 0]);
+                    step = next;
+                }
+                None => {
+                    assert!(run.ok, "{}", run.summary());
+                    break;
+                }
+            }
+        }
+        println!("{} {:?}: {failed:?}", rig.soc, rig.link);
         assert!(failed.len() >= 4, "{failed:?}");
         assert!(failed.iter().all(|&count| count >= 5), "{failed:?}");
     });
@@ -63,10 +109,14 @@ fn each_allocation_of_probe_and_enable_can_fail() {
 fn any_device_can_be_unbound_under_a_client() {
     parallel(layouts().into_iter().chain(buses()), |rig| {
         let run = stress(&rig, "unbind");
-        let devices = run.values::<String>("unbind", "device").len();
-        // The flips were cut short every time.
-        assert_eq!(run.values::<u32>("try", "ok"), vec![0; devices]);
-        assert!(devices >= 3);
+        // The flips were cut short by all but a VOP that feeds nothing.
+        let idle = run.values::<bool>("unbind", "idle");
+        let cut = run
+            .values::<u32>("try", "ok")
+            .into_iter()
+            .filter(|&ok| ok == 0);
+        let needed = idle.iter().filter(|&&idle| !idle).count() / 2;
+        assert!(needed >= 3 && cut.count() == needed, "{}", run.stdout);
     });
 }
 

@@ -127,7 +127,9 @@ fn mutated_nodes_bind_or_are_refused_without_harm() {
         base.panel.set("compatible", "\"simple-panel\"");
         base.timings.push(rig::small_timing());
         let nodes = (0..BATCH).map(|n| {
-            let mutant = mutant(base.clone(), &mut Random::new(batch * BATCH + n));
+            let mut mutant = mutant(base.clone(), &mut Random::new(batch * BATCH + n));
+            // The kernel and the host would see several in opposite orders.
+            mutant.timings.drain(..mutant.timings.len() - 1);
             format!("mutant{n} {{ {} }};\n", mutant.body(None))
         });
         let overlay = format!(

@@ -111,6 +111,8 @@ pub(crate) struct Rig {
     pub(crate) fragments: String,
     /// The GPIO properties in the order of their lines, and whether each is active low.
     pub(crate) lines: Vec<(String, bool)>,
+    /// The timings are written last to first.
+    reversed: bool,
 }
 
 impl Rig {
@@ -126,6 +128,7 @@ impl Rig {
             children: String::new(),
             fragments: String::new(),
             lines: Vec::new(),
+            reversed: false,
         }
     }
 
@@ -230,7 +233,11 @@ impl Rig {
         let mut text = self.panel.to_string();
         if !self.timings.is_empty() {
             text += &format!("display-timings {{\n{}", self.list);
-            for (n, timing) in self.timings.iter().enumerate() {
+            let mut timings = Vec::from_iter(self.timings.iter().enumerate());
+            if self.reversed {
+                timings.reverse();
+            }
+            for (n, timing) in timings {
                 text.extend(label.map(|label| format!("{label}{n}: ")));
                 text += &format!("timing{n} {{\n{timing}}};\n");
             }
@@ -240,7 +247,10 @@ impl Rig {
     }
 
     pub(crate) fn scenario(&self) -> Scenario {
-        Scenario::new(&self.soc).overlay(self.to_string())
+        // Applying an overlay reverses the nodes that it adds, and the first timing may matter.
+        let mut rig = self.clone();
+        rig.reversed = true;
+        Scenario::new(&self.soc).overlay(rig.to_string())
     }
 
     /// Returns a scenario on mainline's driver, which leaves the RGB pins on the first VOP.

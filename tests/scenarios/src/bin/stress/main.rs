@@ -9,18 +9,25 @@
 //! | Step | Does |
 //! |---|---|
 //! | `calls` | Fails each call to the board in turn, in every probe and in enable |
-//! | `allocations[=WORD]` | The same for allocations; probes only devices that have WORD in their name |
+//! | `allocations[=DEVICE=N]` | The same for allocations, from the Nth of that device's probe on |
 //! | `unbind` | Unbinds each device under a client that flips, and binds it again |
 //! | `cycles=N` | Loads, lights and unloads N times, in ever different orders |
 
 mod system;
 
 use anyhow::{bail, ensure, Context, Result};
-use std::fs;
+use std::{fs, thread::sleep, time::Duration};
 use system::{await_display, await_light, board, eventually, run, Device, Fault, Trigger};
 
 /// No probe or commit makes anywhere near this many calls.
 const MAX_FAULTS: u32 = 20_000;
+
+/// Lighting the display costs more than a probe. Past so many faults, the next probe stands in for it.
+const ALWAYS_RELIT: u32 = 32;
+const RELIT_EVERY: u32 = 16;
+
+/// How long DRM may hold back the first hotplug event.
+const HOTPLUG_DELAY: Duration = Duration::from_millis(1500);
 
 /// The timeline's name for the panel's enable line, which is active high.
 const ENABLE_LINE: &str = "gpio2.16";
@@ -33,15 +40,25 @@ struct Stress {
 impl Stress {
     /// Waits for everything to be off.
     fn await_rest(&self) -> Result<()> {
+        eventually(|| self.at_rest())
+    }
+
+    /// The same if the display has gone. It outlives a VOP that feeds no output.
+    fn await_rest_if_gone(&self) -> Result<()> {
+        match system::has_display() {
+            true => Ok(()),
+            false => self.await_rest(),
+        }
+    }
+
+    fn at_rest(&self) -> Result<()> {
         ensure!(board("counter violations")? == 0, "a violation");
-        eventually(|| {
-            let mut on = system::powered()?;
-            on.retain(|name| !self.baseline.contains(name));
-            ensure!(on.is_empty(), "left on: {}", on.join(" "));
-            let enable = &board("powered")?["gpios"][ENABLE_LINE];
-            ensure!(enable != 1, "the enable line is left active");
-            Ok(())
-        })
+        let mut on = system::powered()?;
+        on.retain(|name| !self.baseline.contains(name));
+        ensure!(on.is_empty(), "left on: {}", on.join(" "));
+        let enable = &board("powered")?["gpios"][ENABLE_LINE];
+        ensure!(enable != 1, "the enable line is left active");
+        Ok(())
     }
 
     fn light(&self) -> Result<()> {
@@ -51,18 +68,31 @@ impl Stress {
     }
 
     fn darken(&self) -> Result<()> {
-        Trigger::display(false)?.pull()?;
-        self.await_rest()
+        // The first hotplug event of a new device makes fbdev light it, at any time.
+        eventually(|| {
+            Trigger::display(false)?.pull()?;
+            self.at_rest()
+        })
     }
 
-    /// Runs `attempt` with fault 1, 2 and so on until one is not reached, and checks the recovery.
-    fn sweep(&self, what: &str, fault: Fault, attempt: impl Fn(u32) -> Result<bool>) -> Result<()> {
-        for nth in 1..MAX_FAULTS {
+    /// Runs `attempt` with fault `first` and each later one that is reached, and checks the recovery.
+    fn sweep(
+        &self,
+        (what, first): (&str, u32),
+        fault: Fault,
+        attempt: impl Fn(u32) -> Result<bool>,
+        recover: impl Fn() -> Result<()>,
+    ) -> Result<()> {
+        for nth in first..MAX_FAULTS {
             let round = || {
-                fs::write("/dev/kmsg", format!("stress: {what}: {fault:?} {nth}\n"))?;
+                fs::write("/dev/kmsg", format!("stress: {fault:?} {what}={nth}\n"))?;
                 let reached = attempt(nth)?;
-                self.light().context("the next attempt")?;
-                self.darken().map(|()| reached)
+                if !reached || nth <= ALWAYS_RELIT || nth % RELIT_EVERY == 0 {
+                    recover().context("the next attempt")?;
+                    self.light().context("the next attempt")?;
+                    self.darken()?;
+                }
+                anyhow::Ok(reached)
             };
             if !round().with_context(|| format!("{what}: {fault:?} {nth}"))? {
                 println!("{fault:?} in={what} failed={}", nth - 1);
@@ -72,19 +102,33 @@ impl Stress {
         bail!("{what}: the faults never run out")
     }
 
-    fn fail_each(&self, fault: Fault, word: &str) -> Result<()> {
-        self.sweep("enable", fault, |nth| {
-            let reached = fault.inject(nth, &Trigger::display(true)?)?;
-            self.darken().map(|()| reached)
-        })?;
-        for device in Device::all()?.iter().filter(|d| d.name.contains(word)) {
-            self.sweep(&device.name, fault, |nth| {
+    /// Sweeps enable and every probe, or goes on from `DEVICE=N`.
+    fn fail_each(&self, fault: Fault, from: &str) -> Result<()> {
+        sleep(HOTPLUG_DELAY);
+        self.darken()?;
+        let (start, first) = from.split_once('=').unwrap_or(("", "1"));
+        if from.is_empty() {
+            let attempt = |nth| {
+                let reached = fault.inject(nth, &Trigger::display(true)?)?;
+                self.darken().map(|()| reached)
+            };
+            self.sweep(("enable", 1), fault, attempt, || Ok(()))?;
+        }
+        for device in Device::all()?.iter().filter(|d| *d.name >= *start) {
+            let attempt = |nth| {
                 device.set_bound(false)?;
                 let reached = fault.inject(nth, &device.trigger("bind")?)?;
                 // It may have bound without its debugfs files or its fbdev.
                 device.set_bound(false)?;
-                self.await_rest()?;
-                device.set_bound(true).map(|()| reached)
+                self.await_rest_if_gone().map(|()| reached)
+            };
+            let first = if device.name == start {
+                first.parse()?
+            } else {
+                1
+            };
+            self.sweep((&device.name, first), fault, attempt, || {
+                device.set_bound(true)
             })?;
         }
         Ok(())
@@ -110,16 +154,18 @@ impl Stress {
             for steps in [&flipping[..], &holding[..]] {
                 let round = || {
                     run("kmsclient", steps)?;
-                    if !device.is_bound() {
-                        self.await_rest()?;
-                    }
+                    let idle = !device.is_bound() && system::has_display();
+                    self.await_rest_if_gone()?;
                     device.set_bound(true)?;
                     self.light()?;
-                    self.darken()
+                    self.darken().map(|()| idle)
                 };
-                round().with_context(|| format!("unbinding {}", device.name))?;
+                let idle = round().with_context(|| format!("unbinding {}", device.name))?;
+                println!("unbind device={} idle={idle}", device.name);
+                if idle {
+                    break;
+                }
             }
-            println!("unbind device={}", device.name);
         }
         Ok(())
     }
@@ -180,6 +226,7 @@ fn main() -> Result<()> {
         return system::check_leaks();
     }
     Fault::prepare()?;
+    board("set spare-phy-clocks 1")?;
     fs::write("/proc/sys/kernel/printk_devkmsg", "on\n")?;
     let stress = Stress {
         baseline: system::powered()?,

@@ -47,11 +47,15 @@ pub(crate) fn powered() -> Result<Vec<String>> {
     Ok(names.map(Value::to_string).collect())
 }
 
+pub(crate) fn has_display() -> bool {
+    Path::new(FBDEV).exists()
+}
+
 /// Waits for the DRM device.
 pub(crate) fn await_display() -> Result<()> {
     eventually(|| {
         let deferred = || fs::read_to_string("/sys/kernel/debug/devices_deferred");
-        ensure!(Path::new(FBDEV).exists(), "no display: {:?}", deferred());
+        ensure!(has_display(), "no display: {:?}", deferred());
         Ok(())
     })
 }
