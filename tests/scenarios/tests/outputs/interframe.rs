@@ -209,8 +209,9 @@ fn the_output_can_go_away_under_a_running_worker() {
             "sh board snap unbound",
             &format!("sh echo $NAME > {driver}/bind"),
         ])
-        .sh("board unload; board load")
+        .sh("sleep 1")
         .client(crate::bench::SHOW_NOISE)
+        .sh("board unload")
         .run();
     let unbound = run.snapshot("unbound");
     let output = unbound.output("mcu");
