@@ -25,7 +25,7 @@ pub(crate) enum Loading {
     WhileOff,
     /// There are two, and `in_use` changes when the one that was written has taken over.
     Swapped { request: Field, in_use: Field },
-    /// Writes go to a buffer, which each latch copies while `request` is set. `select` is the
+    /// Writes go to a buffer, which the next latch copies if `request` is set. `select` is the
     /// register and the value that choose this port's buffer.
     Copied {
         request: Field,
@@ -144,6 +144,8 @@ impl Pipe {
             Loading::Copied { request, .. } => {
                 self.write_table(gamma, entries)?;
                 set(gamma.enable, true)?;
+                // The latch clears the bit, but not our copy of it, which would spare the write.
+                set(request, false)?;
                 set(request, true)
             }
         }
