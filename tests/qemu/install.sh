@@ -16,7 +16,7 @@ for package in kmod libc6 libgcc-s1 "linux-modules-$(uname -r)"; do
 	printf 'Package: %s\nStatus: install ok installed\nVersion: %s\nArchitecture: arm64\n' "$package" 2.41
 	printf 'Maintainer: Debian\nDescription: %s\n\n' "$package"
 done >/var/lib/dpkg/status
-mkdir -p /etc/modprobe.d /var/log
+mkdir -p /etc/modprobe.d /var/log /var/lib/dpkg/info /var/lib/dpkg/updates
 dpkg -i /packages/*.deb
 
 [ "$(autoloaded rockchip,px30-vop-big)" = rockchipdrm ]

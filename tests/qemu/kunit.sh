@@ -6,5 +6,5 @@ for driver in panel vop rgb dsi lvds; do
 	modprobe "rockchip_${driver}_rs"
 done
 lsmod
-cat /sys/kernel/debug/kunit/*/results | sed 's/^/result: /'
+cat /sys/kernel/debug/kunit/rockchip_*/results | sed 's/^/result: /'
 rmmod rockchip_panel_rs rockchip_vop_rs rockchip_rgb_rs rockchip_dsi_rs rockchip_lvds_rs rockchip_kms_rs

@@ -7,7 +7,14 @@ set -euo pipefail
 enter_buildroot arm64,qemu,guest-arm64,install "$@"
 
 PACKAGES=$SCRATCH/packages
-BOARD=$(stock_kernel)/dtb/rockchip/rk3326-odroid-go2.dtb
+
+# Writes a board's tree to $1. Debian's own copy has no labels, so no overlay applies to it.
+board_tree() {
+	local source
+	source=$("$TOP/scripts/kernel" source)
+	cpp -nostdinc -undef -D__DTS__ -x assembler-with-cpp -I "$source/include" \
+		"$source/arch/arm64/boot/dts/rockchip/rk3326-odroid-go2.dts" | dtc -q -@ -o "$1"
+}
 
 # Writes a vendor's RK3326 tree to $1: a device's own, if the corpus is here.
 vendor_tree() {
@@ -39,7 +46,7 @@ test_packages_work_on_the_stock_kernel() {
 	files=$(fresh files)
 	install -D -t "$files/packages" "$PACKAGES"/{*_arm64,*-common_*}.deb
 	vendor_tree "$files/vendor.dtb"
-	cp "$BOARD" "$files/board.dtb"
+	board_tree "$files/board.dtb"
 	scripts/qemu arm64 "$files" tests/qemu/install.sh
 }
 
@@ -83,12 +90,13 @@ test_rkpanel_installs_from_git() {
 	"${git[@]}" add -A
 	"${git[@]}" commit -q -m test
 	vendor_tree "$root/vendor.dtb"
+	board_tree "$root/board.dtb"
 	cd "$root"
 	mkdir cargo
 	ln -s "${CARGO_HOME:-$HOME/.cargo}"/{registry,config.toml} cargo
 	CARGO_HOME=$root/cargo CARGO_TARGET_DIR=$SCRATCH/target \
 		cargo install --locked --debug --git "file://$root/repository" --root installed rkpanel
-	installed/bin/rkpanel import vendor.dtb --base "$BOARD" -o panel.dtso
+	installed/bin/rkpanel import vendor.dtb --base board.dtb -o panel.dtso
 	expect_text panel-init-sequence panel.dtso
 }
 

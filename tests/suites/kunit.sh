@@ -10,7 +10,7 @@ enter_buildroot qemu,guest-armhf "$@"
 judge() {
 	local written passed
 	! grep -aE '\bnot ok [0-9]' "$1" || fail "a unit test failed"
-	written=$(grep -rlF '#[kunit_tests(' ./*.rs kms support vop rgb dsi lvds panel | xargs cat | grep -cF '#[test]')
+	written=$(grep -rlF 'kunit_tests(' ./*.rs kms support vop rgb dsi lvds panel | xargs cat | grep -cF '#[test]')
 	passed=$(grep -acE '^result: +    ok [0-9]' "$1")
 	echo "$passed of $written unit tests passed"
 	((passed == written)) || fail "$(grep -a '^result: ' "$1")"
@@ -25,7 +25,7 @@ test_under_uml() {
 			modinfo -F depends "$module" | tr , "\n" | grep -v _rs | xargs -r board load
 			busybox insmod "$module"
 		done
-		cat /sys/kernel/debug/kunit/*/results | sed "s/^/result: /"' "$modules" >/dev/null
+		cat /sys/kernel/debug/kunit/rockchip_*/results | sed "s/^/result: /"' "$modules" >/dev/null
 	judge "$SCRATCH/uml/stdout.txt"
 }
 

@@ -9,7 +9,7 @@ use scenarios::{rgb_panel, Report, Run, Scenario};
 use std::{env, fs, process::Command};
 
 const FLIPS: u32 = 10_000;
-const ROUNDS: usize = 5;
+const ROUNDS: usize = 3;
 
 /// The delays in the panel's node, in milliseconds.
 const DELAYS: [u32; 2] = [20, 30];
@@ -17,6 +17,7 @@ const DELAYS: [u32; 2] = [20, 30];
 /// What one driver costs.
 struct Costs {
     flip_accesses: f64,
+    flip_vop_accesses: f64,
     bind_accesses: f64,
     missed_flips: f64,
     idle_interrupts: f64,
@@ -38,6 +39,8 @@ fn count(board: &Scenario) -> Costs {
         .client(&[
             "show",
             "flip 10",
+            "sh board snap shown",
+            "flip 10",
             "sh board snap warm",
             &format!("flip {FLIPS}"),
             "sh board snap flipped",
@@ -58,8 +61,16 @@ fn count(board: &Scenario) -> Costs {
     let lit = events
         .find(|event| event.value == "lit")
         .expect("a picture");
+    // A run of flips also maps a buffer, which the short run takes out of the count.
+    let per_flip = |measure: fn(&Report) -> f64| {
+        let long = growth(&run, "warm", "flipped", measure);
+        (long - growth(&run, "shown", "warm", measure)) / f64::from(FLIPS - 10)
+    };
     Costs {
-        flip_accesses: growth(&run, "warm", "flipped", accesses) / f64::from(FLIPS),
+        flip_accesses: per_flip(accesses),
+        flip_vop_accesses: per_flip(|r| {
+            (r.counter("vopb.reads") + r.counter("vopb.writes")) as f64
+        }),
         bind_accesses: growth(&run, "unbound", "bound", accesses),
         missed_flips: run.value("flip", "missed"),
         idle_interrupts: growth(&run, "still", "later", |r| r.counter("interrupts") as f64) / 10.0,
@@ -177,6 +188,7 @@ fn main() {
         both(|c| c.flip_accesses),
         5.0,
     );
+    row("  of these, to the VOP", both(|c| c.flip_vop_accesses), 5.0);
     row(
         "Register accesses to bind",
         both(|c| c.bind_accesses),

@@ -152,9 +152,10 @@ fn without_an_iommu_only_contiguous_buffers_are_imported() {
 #[test]
 fn fbdev_pans_and_blanks() {
     let run = board("px30")
+        .unloaded()
         .kernel_arg("drm_kms_helper.drm_fbdev_overalloc=200")
         .sh("fb=/sys/class/graphics/fb0
-            board snap idle
+            board snap idle; board load
             echo 0 >$fb/blank; kmsclient 'fbdev noise:5' 'sleep 100'; echo 0,0 >$fb/pan; board snap top
             echo 0,40 >$fb/pan; board snap panned
             echo 4 >$fb/blank; sleep 1; board snap blank
@@ -171,8 +172,16 @@ fn fbdev_pans_and_blanks() {
 #[test]
 fn two_displays_are_independent() {
     parallel(LAYOUTS.map(|soc| (soc, soc)), |soc| {
-        let run = board(soc)
-            .overlay(dsi_panel(128, 200, ""))
+        // The board has one backlight, which the DSI panel of its base tree already names.
+        let rgb = rgb_panel(WIDTH, HEIGHT, "").replace("backlight = <&backlight>;", "");
+        let phy = if soc == "rk3568" {
+            "&video_phy { status = \"okay\"; };"
+        } else {
+            ""
+        };
+        let run = Scenario::new(soc)
+            .debug()
+            .overlay(rgb + phy + &dsi_panel(128, 200, ""))
             .client(&[
                 "output 0",
                 "show pattern=noise:2",
@@ -222,7 +231,11 @@ fn dpms_off_leaves_nothing_powered() {
             "flip 4",
         ];
         assert_off(
-            &board.sh("sleep 1; board snap idle").client(&steps).run(),
+            &board
+                .unloaded()
+                .sh("board snap idle; board load")
+                .client(&steps)
+                .run(),
             "off",
         );
     });

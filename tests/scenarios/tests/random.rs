@@ -9,7 +9,7 @@ use scenarios::{dsi_panel, parallel, rgb_panel, Scenario};
 /// What a SoC's planes can all do, and so what its accepted commits must have covered.
 const BASIC: &[&str] = &["stacked", "clipped"];
 const FULL: &[&str] = &[
-    "stacked", "clipped", "scaled", "yuv", "alpha", "blend", "keyed", "gamma",
+    "keyed", "stacked", "clipped", "scaled", "yuv", "alpha", "blend", "gamma",
 ];
 
 fn setting(variable: &str, default: u32) -> u32 {
@@ -38,7 +38,8 @@ fn each_register_layout_on_the_debug_kernel() {
     let socs = [
         ("px30", FULL),
         ("rk3128", BASIC),
-        ("rk3288", FULL),
+        // Its windows have no colour key.
+        ("rk3288", &FULL[1..]),
         ("rk3568", FULL),
     ];
     parallel(socs.map(|case| (case.0, case)), |(soc, features)| {
@@ -49,11 +50,11 @@ fn each_register_layout_on_the_debug_kernel() {
 
 #[test]
 fn every_other_set_of_windows() {
+    // RK1808 is missing because it has no 24-bit output, which the composition needs.
     let (rgb, dsi) = (rgb_panel(64, 48, ""), dsi_panel(64, 48, ""));
     let route = |label: &str, panel: &str| format!("{panel} &{label} {{ status = \"okay\"; }};");
     let cases = [
         ("px30", route("rgb_in_vopl", &rgb)),
-        ("rk1808", rgb.clone()),
         ("rk3288", route("rgb_in_vopl", &rgb)),
         ("rk3308", rgb.clone()),
         ("rk3368", dsi.clone()),
