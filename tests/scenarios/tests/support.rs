@@ -18,7 +18,7 @@ const CROSS_CHECKED: [(&str, &[&str]); 9] = [
     ("rk3368", &["dsi"]),
     ("rk3399", &["dsi"]),
     ("rk3506", &["rgb", "dsi"]),
-    ("rk3568", &["dsi"]),
+    ("rk3568", &["rgb", "dsi"]),
     ("rk3576", &["dsi"]),
     ("rv1126", &["dsi"]),
 ];
@@ -212,12 +212,13 @@ fn panel(soc: &Soc, interface: &str) -> (String, u32) {
             )
         }
         "rgb" => (parallel.replace("RGB888_1X24", format.name()), format.bpc()),
-        // The controller keeps six bits of each colour.
-        _ => (mcu_panel(format), 6),
+        _ if format == BusFormat::Rgb888 => (mcu_panel(format, 77), 8),
+        _ => (mcu_panel(format, 66), 6),
     }
 }
 
-fn mcu_panel(format: BusFormat) -> String {
+/// `pixels` is the controller's pixel format, in hexadecimal digits.
+fn mcu_panel(format: BusFormat, pixels: u32) -> String {
     format!(
         "&rgb {{
             status = \"okay\";
@@ -225,7 +226,7 @@ fn mcu_panel(format: BusFormat) -> String {
                 bus-format = <MEDIA_BUS_FMT_{format}>;
                 power-supply = <&vcc_lcd>;
                 init-delay-ms = <120>;
-                panel-init-sequence = [00 00 01 36  01 00 01 48  00 00 01 3a  01 00 01 66
+                panel-init-sequence = [00 00 01 36  01 00 01 48  00 00 01 3a  01 00 01 {pixels}
                                        00 78 01 11  00 14 01 29  00 00 01 2c];
                 panel-timing {{
                     clock-frequency = <4000000>;

@@ -93,6 +93,7 @@ pub fn of(soc: &Soc) -> Result<Tree> {
          compatible = \"rockchip,display-subsystem\"; ports = <{}>; }};\n",
         listed.join(" ")
     );
+    text += "video_phy: video_phy0: phy0 { }; video_phy1: phy1 { };\n";
     text.extend(outputs.iter().map(|output| output.node(soc)));
     Tree::parse(&(text + "};\n"))
 }
@@ -111,12 +112,14 @@ impl Output {
                 .collect()
         };
         let (id, stem, own) = (soc.ids[0], label(self.interface), &self.labels[0]);
+        let index = self.index;
         let unit = match count(soc, self.interface) {
-            2 => format!("@{}", self.index),
+            2 => format!("@{index}"),
             _ => String::new(),
         };
         let mut text = format!(
             "{}{stem}{unit} {{ compatible = \"rockchip,{id}-{stem}\"; status = \"disabled\";\n\
+             phys = <&video_phy{index}>;\n\
              ports {{ {}port@0 {{ reg = <0>;\n",
             labelled(""),
             labelled("_in"),
