@@ -86,13 +86,15 @@ impl Panel {
             "dsi" => "reset-gpios = <&gpio0 20 GPIO_ACTIVE_LOW>; power-supply = <&vcc_lcd>;",
             _ => "reset-gpios = <&gpio0 21 GPIO_ACTIVE_LOW>;",
         };
+        // A plain child must not merge with a base tree's panel, which has ports.
+        let name = if self.ports { "panel" } else { "dsi-panel" };
         let mut text = format!(
             r#"&{host} {{
                 status = "okay";
                 {host_extra}
                 #address-cells = <1>;
                 #size-cells = <0>;
-                {host}_panel: panel@0 {{
+                {host}_panel: {name}@0 {{
                     compatible = "simple-panel-dsi";
                     status = "okay";
                     reg = <0>;
