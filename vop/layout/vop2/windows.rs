@@ -140,6 +140,8 @@ pub(super) fn set_up(
                 (field(0x100, 7, 4), 0),
                 (bit(0x100, 13), 0),
                 (word(0x03c), 0),
+                // Half-block mode is in the AFBC block, but both C drivers set it for all buffers.
+                (bit(0x06c, 7), 1),
                 (field(0x1f4, 1, 0), port),
                 (field(0x1f8, 15, 0), 0),
             ],
