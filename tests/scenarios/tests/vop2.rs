@@ -17,13 +17,38 @@ enum Block {
     System,
     Port,
     Window,
+    ClusterMixer,
 }
-use Block::{Port, Rk3126, System, Window};
+use Block::{ClusterMixer, Port, Rk3126, System, Window};
 
 /// Bits that may differ: the block, the offset there, the bits and why.
 #[rustfmt::skip]
 const REASONS: &[(Block, u32, u32, &str)] = &[
+    (Rk3126, 0x004, 1 << 7, "ours also inverts the common pixel clock, as the vendor's driver does"),
+    (Rk3126, 0x004, 1 << 9, "ours widens 16-bit pixels to full scale"),
+    (Rk3126, 0x010, 1 << 7, "ours counts bus errors"),
+    (Rk3126, 0x020, !0, ADDRESS),
+    (Rk3126, 0x02c, 5 << 25, "ours gives the unused RGB and LVDS interfaces the same clock edge"),
+    (System, 0x058, 0x3, "ours points the gamma table at its port before it has one"),
+    (System, 0x070, 0x1fff << 16, SECOND_FLAG),
+    (System, 0x074, 0x1fff << 16, SECOND_FLAG),
+    (System, 0x078, 0x1fff << 16, SECOND_FLAG),
+    (System, 0x180, 0x30, "ours gives RK3576's DSI host positive syncs, as the vendor's driver does"),
+    (System, 0x600, 0x3 << 30, "mainline names the port that latches the layers only as they change"),
+    (System, 0x604, !0, "the drivers put different windows in the layers"),
+    (System, 0x608, !0, "mainline keeps windows and layers for the HDMI port"),
+    (System, 0x704, 0xf, "mainline keeps the first Cluster window for the HDMI port"),
+    (ClusterMixer, 0x0, 1, PREMULTIPLIED),
+    (ClusterMixer, 0x4, 1, PREMULTIPLIED),
+    (Window, 0x008, 0x3ff, "each Cluster window has its own IDs on the memory bus"),
+    (Window, 0x010, !0xfff, ADDRESS),
+    (Window, 0x014, !0, ADDRESS),
+    (Window, 0x030, 0x4400, "ours also chooses the chroma's filters for an RGB format"),
 ];
+
+const ADDRESS: &str = "the buffer's address";
+const PREMULTIPLIED: &str = "ours takes the colours as premultiplied, which is DRM's default";
+const SECOND_FLAG: &str = "ours leaves the second line flag, which neither uses, at 0";
 
 #[derive(Clone, Copy)]
 struct Case {
@@ -43,42 +68,55 @@ const CASES: [(&str, &str, &str); 7] = [
     ("rk3576", "dsi", "vp1"),
 ];
 
+/// Mainline's DSI driver never initialises the PHY of RK3576, and so never enables its clocks.
+const UNGATED_PHY: &str = r#"
+    &{/} { ungated: clock-ungated {
+        compatible = "fixed-clock"; #clock-cells = <0>; clock-frequency = <24000000>;
+    }; };
+    &video_phy { clocks = <&ungated>, <&xin24m>; };"#;
+
 impl Case {
     fn scenario(self, mainline: bool) -> Scenario {
-        let Self { soc, output, source } = self;
+        let Self {
+            soc,
+            output,
+            source,
+        } = self;
         let panel = match output {
             "rgb" => rgb_panel(WIDTH, HEIGHT, ""),
-            _ => dsi_panel(WIDTH, HEIGHT, "") + r#"&video_phy { status = "okay"; };"#,
+            // On more lanes so small a panel is too slow for mainline's escape clock and PLL.
+            _ => {
+                dsi_panel(WIDTH, HEIGHT, "")
+                    + r#"&video_phy { status = "okay"; }; &test_dsi { dsi,lanes = <1>; };"#
+            }
         };
         let route = format!(r#"&{output}_in_{source} {{ status = "okay"; }};"#);
         let scenario = Scenario::new(soc).overlay(panel).overlay(route);
         match (mainline, soc) {
             (false, _) => scenario,
-            // Mainline's DSI driver never initialises this PHY, and so never enables its clocks.
-            (true, "rk3576") => scenario
-                .overlay("&video_phy { clocks = <&xin24m>, <&xin24m>; };")
-                .mainline(),
+            (true, "rk3576") => scenario.overlay(UNGATED_PHY).mainline(),
             (true, _) => scenario.mainline(),
         }
     }
 
     /// Shows one plane and then more, checks each picture, and returns the registers of the first.
     fn light(self, mainline: bool) -> BTreeMap<(Block, u32), u32> {
-        let mut steps = vec![
-            "show pattern=noise:3",
-            "vblank 2",
-            "sh board snap one",
-            "plane 1 format=AR24 pattern=noise:4 size=64,48 at=20,16 translucent",
-            "check",
-        ];
-        if self.soc != "rk3128" {
-            steps.extend([
+        let mut steps = vec!["show pattern=noise:3", "vblank 2", "sh board snap one"];
+        steps.extend(match self.soc {
+            // Mainline clears the bit that the vendor sets for premultiplied pixels, so only
+            // opaque ones come out the same.
+            "rk3128" => &["plane 1 pattern=noise:4 size=64,48 at=20,16", "check"][..],
+            // Mainline gives the only other linear window to the board's HDMI port.
+            "rk3566" => &["gamma", "check"],
+            _ => &[
+                "plane 1 format=AR24 pattern=noise:4 size=64,48 at=20,16 translucent",
+                "check",
                 "plane 1 format=RG16 pattern=noise:5 size=64,48 at=-10,90 alpha=0x8000",
                 "check",
                 "gamma",
                 "check",
-            ]);
-        }
+            ],
+        });
         let run = self.scenario(mainline).client(&steps).run();
         let picture = Pattern::Noise(3).picture(WIDTH, HEIGHT);
         run.assert_picture(&format!("one-{}", self.output), &picture);
@@ -97,13 +135,15 @@ impl Case {
             "esmart2" | "smart0" => 0x1c00,
             _ => 0x1e00,
         };
+        let own_mixer = 0x530 + (window - 0x1000) / 0x20;
         let port = 0xc00 + 0x100 * self.source[2..].parse().unwrap_or(0);
         let place = |offset: u32| match offset {
             _ if self.soc == "rk3128" => Some((Rk3126, offset)),
+            0x530..0x550 if offset & !0xf == own_mixer => Some((ClusterMixer, offset - own_mixer)),
+            0x530..0x550 => None,
             ..0xc00 => Some((System, offset)),
             _ if offset & !0xff == port => Some((Port, offset - port)),
-            // Only ours has a choice between a Cluster and an Esmart window on RK3576.
-            _ if offset & !0x1ff == window && self.soc != "rk3576" => Some((Window, offset - window)),
+            _ if offset & !0x1ff == window => Some((Window, offset - window)),
             _ => None,
         };
         let entry = |(offset, value): (&String, &serde_json::Value)| {
@@ -127,7 +167,9 @@ impl Case {
                 }
             }
             if differing != 0 {
-                unexplained.push(format!("{place:x?}: ours {ours:#x}, mainline's {theirs:#x}"));
+                unexplained.push(format!(
+                    "{place:x?}: ours {ours:#x}, mainline's {theirs:#x}"
+                ));
             }
         }
         assert!(unexplained.is_empty(), "{}", unexplained.join("\n"));
@@ -138,10 +180,23 @@ impl Case {
 #[test]
 fn both_drivers_show_the_same_and_every_difference_has_a_reason() {
     let cases = CASES.map(|(soc, output, source)| {
-        (format!("{soc} {source} {output}"), Case { soc, output, source })
+        (
+            format!("{soc} {source} {output}"),
+            Case {
+                soc,
+                output,
+                source,
+            },
+        )
     });
-    let needed: BTreeSet<usize> = parallel(cases, Case::compare).into_iter().flatten().collect();
+    let needed: BTreeSet<usize> = parallel(cases, Case::compare)
+        .into_iter()
+        .flatten()
+        .collect();
     for (index, (block, offset, _, why)) in REASONS.iter().enumerate() {
-        assert!(needed.contains(&index), "{block:?} {offset:#x} no longer differs: {why}");
+        assert!(
+            needed.contains(&index),
+            "{block:?} {offset:#x} no longer differs: {why}"
+        );
     }
 }

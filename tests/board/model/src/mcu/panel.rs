@@ -60,6 +60,8 @@ pub(super) struct Panel {
     /// The VOP's `out_mode` when the first word came.
     first_out_mode: Option<u32>,
     trace: Trace,
+    /// When the last cycle in the trace ends.
+    bus_free: u64,
 }
 
 /// Returns how many cycles of a frame's pixels are over at the time `now`.
@@ -99,6 +101,7 @@ impl Panel {
             te_edge: None,
             first_out_mode: None,
             trace: Trace::new("mcu", &WIRES, 1 << RS | 1 << CSN | 1 << WRN | 1 << RDN),
+            bus_free: 0,
         }
     }
 
@@ -211,7 +214,9 @@ impl Panel {
     }
 
     fn record(&mut self, hw: &Hw, access: Access, word: u8) {
-        let (start, cycle) = (hw.now, access.cycle);
+        // The guest's clock is coarser than a bus cycle.
+        let (start, cycle) = (hw.now.max(self.bus_free), access.cycle);
+        self.bus_free = start + cycle.ns(cycle.length).ceil() as u64;
         for pin in 0..8 {
             self.trace.set(hw, start, pin, word >> pin & 1 == 1);
         }
