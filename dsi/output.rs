@@ -26,7 +26,6 @@ use kernel::{
 use kms::{
     bridge::{
         Bridge,
-        Next,
         Stream, //
     },
     dw_dsi::{
@@ -245,8 +244,8 @@ impl Output {
 }
 
 impl Bridge for Output {
-    fn next(&self) -> Result<Next> {
-        Ok(Next::Node(self.downstream.0.clone()))
+    fn next(&self) -> kms::of::Node {
+        self.downstream.0.clone()
     }
 
     /// A panel is set up and shut down by commands, for which the link has to run.

@@ -11,13 +11,8 @@ mod callbacks;
 mod next;
 mod stream;
 
-pub use self::{
-    next::{
-        Handle,
-        Next, //
-    },
-    stream::Stream, //
-};
+pub(crate) use self::next::Handle;
+pub use self::stream::Stream;
 use crate::{
     bindings,
     mode::{
@@ -44,8 +39,9 @@ use kernel::{
 
 /// The driver of a bridge. All methods may sleep.
 pub trait Bridge: Send + Sync {
-    /// Says what the bridge feeds. Asked each time the bridge is attached.
-    fn next(&self) -> Result<Next>;
+    /// Returns the node of the panel or bridge that this one feeds. It is looked up at each
+    /// attach, which is deferred until it has a driver.
+    fn next(&self) -> Node;
 
     /// Whether [`Bridge::pre_enable`] comes before that of the next panel or bridge, and
     /// [`Bridge::post_disable`] after. If not, the next one decides.
@@ -137,21 +133,28 @@ unsafe fn with_driver<R>(
     result
 }
 
+/// Returns whether `bridge` is that of a [`Registration`].
+///
+/// # Safety
+///
+/// `bridge` is a bridge of any driver, and stays valid during the call.
+pub(crate) unsafe fn is_ours(bridge: *mut bindings::drm_bridge) -> bool {
+    // SAFETY: `bridge` is valid, and its `funcs` never changes.
+    ptr::eq(unsafe { (*bridge).funcs }, &callbacks::FUNCS)
+}
+
 /// Returns the node whose driver `bridge` waits for, after attaching it gave `EPROBE_DEFER`.
 ///
 /// # Safety
 ///
 /// `bridge` is a bridge of any driver, and stays valid during the call.
 pub(crate) unsafe fn awaited(bridge: *mut bindings::drm_bridge) -> Option<Node> {
-    // SAFETY: `bridge` is valid, and its `funcs` never changes.
-    if !ptr::eq(unsafe { (*bridge).funcs }, &callbacks::FUNCS) {
+    // SAFETY: By the contract.
+    if !unsafe { is_ours(bridge) } {
         return None;
     }
     // SAFETY: A bridge with these `funcs` is in a `Container`.
-    match unsafe { with_driver(bridge, |driver| driver.next()) }? {
-        Ok(Next::Node(node)) => Some(node),
-        _ => None,
-    }
+    unsafe { with_driver(bridge, |driver| driver.next()) }
 }
 
 /// A bridge on the kernel's list.

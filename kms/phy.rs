@@ -139,9 +139,7 @@ impl Phy {
             return Ok(None);
         }
         // SAFETY: Both are valid.
-        if !unsafe { bindings::rkms_phy_link_provider(consumer, phy) } {
-            return Err(EINVAL);
-        }
+        to_result(unsafe { bindings::rkms_phy_link_provider(consumer, phy) })?;
         // INVARIANT: The lease ends before the older managed reference to the PHY is released,
         // and the link keeps the provider bound until then.
         Ok(Some(Self(Lease::new(dev, Raw(phy))?)))

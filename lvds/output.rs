@@ -27,7 +27,6 @@ use kernel::{
 use kms::{
     bridge::{
         Bridge,
-        Next,
         Stream, //
     },
     mode::{
@@ -163,8 +162,8 @@ impl Output {
 }
 
 impl Bridge for Output {
-    fn next(&self) -> Result<Next> {
-        Ok(Next::Node(self.downstream.0.clone()))
+    fn next(&self) -> kms::of::Node {
+        self.downstream.0.clone()
     }
 
     fn mode_valid(&self, mode: &Mode, format: Option<u32>) -> Status {

@@ -25,7 +25,6 @@ use kernel::{
 use kms::{
     bridge::{
         Bridge,
-        Next,
         Stream, //
     },
     mcu::{
@@ -188,11 +187,11 @@ impl Output {
 }
 
 impl Bridge for Output {
-    fn next(&self) -> Result<Next> {
-        Ok(Next::Node(match &self.downstream {
+    fn next(&self) -> kms::of::Node {
+        match &self.downstream {
             Downstream::McuPanel(_) => self.node.0.clone(),
             Downstream::Other(node) => node.0.clone(),
-        }))
+        }
     }
 
     fn starts_first(&self) -> bool {

@@ -67,7 +67,7 @@ unsafe extern "C" fn attach(
     // SAFETY: `bridge` is in a `Container`.
     let attached = unsafe {
         with_driver(bridge, |driver| {
-            tail.append(driver.next()?, driver.starts_first())
+            tail.append(&driver.next(), driver.starts_first())
         })
     };
     // SAFETY: No other callback runs, so nothing else uses `attached`.

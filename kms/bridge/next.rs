@@ -15,21 +15,12 @@ use kernel::{
     prelude::*, //
 };
 
-/// What a bridge feeds.
-pub enum Next {
-    /// The panel, or else the bridge, that is listed under this node. Until there is one,
-    /// attaching gives `EPROBE_DEFER`.
-    Node(Node),
-    /// This bridge.
-    Bridge(Handle),
-}
-
 /// A counted reference to a bridge of any driver.
 ///
 /// # Invariants
 ///
 /// The pointer is to a valid bridge, one of whose references this owns.
-pub struct Handle(*mut bindings::drm_bridge);
+pub(crate) struct Handle(*mut bindings::drm_bridge);
 
 // SAFETY: A bridge's references may be taken and dropped on any thread.
 unsafe impl Send for Handle {}
@@ -122,15 +113,12 @@ pub(super) struct Tail {
 }
 
 impl Tail {
-    /// Adds `next` to the chain.
-    pub(super) fn append(&self, next: Next, starts_first: bool) -> Result<Attached> {
-        let bridge = match next {
-            Next::Bridge(bridge) => bridge,
-            Next::Node(node) => match PanelRef::find(&node)? {
-                Some(panel) => return self.append_panel(panel, starts_first),
-                None => Handle::find(&node).ok_or(EPROBE_DEFER)?,
-            },
-        };
+    /// Adds the panel or bridge of `node` to the chain.
+    pub(super) fn append(&self, node: &Node, starts_first: bool) -> Result<Attached> {
+        if let Some(panel) = PanelRef::find(node)? {
+            return self.append_panel(panel, starts_first);
+        }
+        let bridge = Handle::find(node).ok_or(EPROBE_DEFER)?;
         // SAFETY: The handle keeps the bridge valid, and a bridge's timings are null or constant.
         let timings = unsafe { (*bridge.as_raw()).timings.as_ref() };
         let fixed_flags = timings.map_or(0, |timings| timings.input_bus_flags);

@@ -18,10 +18,9 @@ void *rkms_devres_alloc(dr_release_t release, size_t size)
 	return devres_alloc(release, size, GFP_KERNEL);
 }
 
-/* Returns the bound device of @node. The link that it now has to @consumer keeps it so. */
-struct device *rkms_link_supplier(struct device *consumer, struct device_node *node)
+/* Returns @supplier if it is bound. The link that it now has to @consumer keeps it so. */
+struct device *rkms_link_device(struct device *consumer, struct device *supplier)
 {
-	struct device *supplier __free(put_device) = get_dev_from_fwnode(of_fwnode_handle(node));
 	struct device_link *link;
 
 	if (!supplier || READ_ONCE(supplier->links.status) != DL_DEV_DRIVER_BOUND)
@@ -41,6 +40,13 @@ struct device *rkms_link_supplier(struct device *consumer, struct device_node *n
 	default:
 		return ERR_PTR(-EPROBE_DEFER);
 	}
+}
+
+struct device *rkms_link_supplier(struct device *consumer, struct device_node *node)
+{
+	struct device *supplier __free(put_device) = get_dev_from_fwnode(of_fwnode_handle(node));
+
+	return rkms_link_device(consumer, supplier);
 }
 
 int rkms_devm_pm_runtime_enable(struct device *dev)

@@ -4,3 +4,5 @@
 #include <linux/of.h>
 #include <linux/pm_runtime.h>
 #include <linux/reset.h>
+
+struct device *rkms_link_device(struct device *consumer, struct device *supplier);

@@ -48,36 +48,18 @@ char *rkms_drmm_kstrdup(struct drm_device *drm, const char *text)
 	return drmm_kstrdup(drm, text, GFP_KERNEL);
 }
 
-/* Maps a page of a contiguous buffer again. The mapping holds the object, and so its memory. */
-static vm_fault_t contiguous_fault(struct vm_fault *vmf)
+/* If its last allocation fails, DRM leaves the CRTC listed, with nothing to clean it up. */
+int rkms_drmm_crtc_init(struct drm_device *drm, struct drm_crtc *crtc, struct drm_plane *primary,
+			struct drm_plane *cursor, const struct drm_crtc_funcs *funcs)
 {
-	struct drm_gem_object *object = vmf->vma->vm_private_data;
-	void *address = to_drm_gem_dma_obj(object)->vaddr;
+	int index = drm->mode_config.num_crtc;
+	int ret = drmm_crtc_init_with_planes(drm, crtc, primary, cursor, funcs, NULL);
 
-	if (!address || vmf->pgoff >= object->size >> PAGE_SHIFT ||
-	    (vmf->vma->vm_flags & (VM_PFNMAP | VM_SHARED)) != (VM_PFNMAP | VM_SHARED))
-		return VM_FAULT_SIGBUS;
-	address += vmf->pgoff << PAGE_SHIFT;
-	return vmf_insert_pfn(vmf->vma, vmf->address, is_vmalloc_addr(address) ?
-			      vmalloc_to_pfn(address) : page_to_pfn(virt_to_page(address)));
-}
-
-static const struct vm_operations_struct contiguous_vm_ops = {
-	.open = drm_gem_vm_open,
-	.close = drm_gem_vm_close,
-	.fault = contiguous_fault,
-};
-
-/*
- * Unplugging empties every mapping. The DMA helper cannot fill one again, so a client that went on
- * drawing would die of SIGBUS.
- */
-int rkms_drm_gem_mmap(struct file *file, struct vm_area_struct *vma)
-{
-	int ret = drm_gem_mmap(file, vma);
-
-	if (!ret && vma->vm_ops && vma->vm_ops->open == drm_gem_vm_open && !vma->vm_ops->fault)
-		vma->vm_ops = &contiguous_vm_ops;
+	if (ret && drm_crtc_from_index(drm, index) == crtc) {
+		list_del(&crtc->head);
+		drm->mode_config.num_crtc--;
+		kfree(crtc->name);
+	}
 	return ret;
 }
 
@@ -110,6 +92,34 @@ struct drm_bridge *rkms_first_bridge(struct drm_encoder *encoder)
 struct drm_bridge *rkms_next_bridge(struct drm_bridge *bridge)
 {
 	return drm_bridge_get_next_bridge(bridge);
+}
+
+static void put_bridge(struct drm_device *drm, void *bridge)
+{
+	drm_bridge_put(bridge);
+}
+
+static void put_module(struct drm_device *drm, void *module)
+{
+	module_put(module);
+}
+
+/*
+ * The connector, and a commit that is being cleaned up, use a bridge after it has been detached.
+ * So it stays for as long as @drm, and with it the driver of @dev, unless that is NULL.
+ */
+int rkms_drmm_hold_bridge(struct drm_device *drm, struct drm_bridge *bridge, struct device *dev)
+{
+	if (dev && !drm_bridge_is_panel(bridge)) {
+		int ret;
+
+		if (!try_module_get(dev->driver->owner))
+			return -EPROBE_DEFER;
+		ret = drmm_add_action_or_reset(drm, put_module, dev->driver->owner);
+		if (ret)
+			return ret;
+	}
+	return drmm_add_action_or_reset(drm, put_bridge, drm_bridge_get(bridge));
 }
 
 void rkms_crtc_send_event(struct drm_crtc *crtc, struct drm_pending_vblank_event *event)

@@ -42,8 +42,18 @@ unsafe extern "C" fn check(
     drm: *mut bindings::drm_device,
     commit: *mut bindings::drm_atomic_commit,
 ) -> c_int {
-    // SAFETY: By the contract. A commit has a slot for each plane, with both states or neither.
+    // SAFETY: By the contract. A commit has a slot for each CRTC and plane, with both states or
+    // neither.
     unsafe {
+        // An fbdev ioctl does not pass the gate, and may have begun before the teardown.
+        if bindings::rkms_drm_dev_is_unplugged(drm) {
+            let crtcs =
+                slice::from_raw_parts((*commit).crtcs, (*drm).mode_config.num_crtc as usize);
+            let mut changed = crtcs.iter().filter(|crtc| !crtc.ptr.is_null());
+            if changed.any(|crtc| (*crtc.new_state).enable && !(*crtc.old_state).enable) {
+                return ENODEV.to_errno();
+            }
+        }
         // A legacy cursor update does not wait for the frame to end. That is fine for a move, but
         // a buffer that is replaced is still being read.
         if (*commit).legacy_cursor_update() {

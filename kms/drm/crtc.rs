@@ -65,6 +65,8 @@ pub(super) struct Crtc {
     running: Atomic<bool>,
     /// Whether a real frame was counted since the timer last fired.
     counted: Atomic<bool>,
+    /// The state of that timer; zero is off.
+    timer: Atomic<u32>,
 }
 
 /// # Invariants
@@ -128,13 +130,8 @@ impl Crtc {
             (&raw mut (*this).parts).write(UnsafeCell::new(None));
             (*this).on_demand = info.on_demand;
             let crtc = this.cast::<bindings::drm_crtc>();
-            to_result(bindings::drmm_crtc_init_with_planes(
-                drm,
-                crtc,
-                primary,
-                cursor,
-                &FUNCS,
-                ptr::null(),
+            to_result(bindings::rkms_drmm_crtc_init(
+                drm, crtc, primary, cursor, &FUNCS,
             ))?;
             (*crtc).helper_private = &HELPER_FUNCS;
             // The CRTC is now listed, so the teardown will retire it.

@@ -277,8 +277,9 @@ impl Registration<'_> {
 impl Drop for Registration<'_> {
     fn drop(&mut self) {
         let (drm, shared) = (self.drm, Shared::of(self.drm));
-        // SAFETY: By the type invariant. Unplugging ends the kernel's own clients, sysfs and
-        // debugfs. The gate then waits for the ioctls that had begun, and the last commit for
+        // SAFETY: By the type invariant. Unplugging ends sysfs and debugfs, and has the atomic
+        // check refuse to turn a CRTC on.
+        // The gate then waits for the ioctls that had begun, and the last commit for
         // those before it. After that nothing can turn a CRTC on or reach an encoder.
         unsafe {
             if self.stage == Stage::Registered {

@@ -24,7 +24,7 @@ pub(super) const OPERATIONS: bindings::file_operations = bindings::file_operatio
     poll: Some(bindings::drm_poll),
     read: Some(bindings::drm_read),
     llseek: Some(bindings::noop_llseek),
-    mmap: Some(bindings::rkms_drm_gem_mmap),
+    mmap: Some(bindings::drm_gem_mmap),
     // SAFETY: The other operations are optional.
     ..unsafe { mem::zeroed() }
 };
@@ -73,7 +73,8 @@ unsafe extern "C" fn open(inode: *mut bindings::inode, file: *mut bindings::file
         {
             return result;
         }
-        close(inode, file);
+        // The file has nothing to commit, and a lease that waited for the gate would be holding it.
+        bindings::drm_release(inode, file);
     }
     ENODEV.to_errno()
 }
@@ -82,28 +83,18 @@ unsafe extern "C" fn open(inode: *mut bindings::inode, file: *mut bindings::file
 ///
 /// # Safety
 ///
-/// As for [`device_of`], and the file is not used again.
-unsafe fn close(inode: *mut bindings::inode, file: *mut bindings::file) {
-    // SAFETY: By the contract. The extra reference keeps the lock until it is released.
+/// As for [`open`].
+unsafe extern "C" fn release(inode: *mut bindings::inode, file: *mut bindings::file) -> c_int {
+    // SAFETY: `open()` succeeded, and took the reference to the module. The extra one to the
+    // device keeps the lock until it is released.
     unsafe {
         let drm = device_of(file);
-        let gate = &raw mut (*Shared::of(drm)).gate;
+        let (gate, owner) = (&raw mut (*Shared::of(drm)).gate, (*Shared::of(drm)).owner);
         bindings::drm_dev_get(drm);
         bindings::down_read(gate);
         bindings::drm_release(inode, file);
         bindings::up_read(gate);
         bindings::drm_dev_put(drm);
-    }
-}
-
-/// # Safety
-///
-/// As for [`open`].
-unsafe extern "C" fn release(inode: *mut bindings::inode, file: *mut bindings::file) -> c_int {
-    // SAFETY: `open()` succeeded, and took the reference to the module.
-    unsafe {
-        let owner = (*Shared::of(device_of(file))).owner;
-        close(inode, file);
         bindings::rkms_module_put(owner);
     }
     0

@@ -33,6 +33,7 @@ pub(super) fn choose(driver: &mut bindings::drm_driver, paged: bool) {
         driver.gem_create_object = Some(create_paged_object);
         driver.gem_prime_import_sg_table = Some(bindings::drm_gem_shmem_prime_import_sg_table);
     } else {
+        driver.gem_create_object = Some(bindings::rkms_create_contiguous_object);
         driver.gem_prime_import_sg_table = Some(bindings::drm_gem_dma_prime_import_sg_table);
     }
     #[cfg(CONFIG_DRM_FBDEV_EMULATION)]

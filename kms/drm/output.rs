@@ -125,14 +125,23 @@ impl Output {
             Err(error) => return Err(node.probe_error(dev, error, fmt!("cannot attach it"))),
         }
 
-        let mut link = first;
-        // SAFETY: `link` is attached, and the call returns a reference or null.
-        while let Some(next) = unsafe { adopt(bindings::rkms_next_bridge(link.as_raw())) } {
-            // SAFETY: A bridge's node is null or valid.
-            if let Some(node) = unsafe { Node::from_raw((*next.as_raw()).of_node) } {
-                Supplier::link(dev, &node)?;
-            }
-            link = next;
+        let mut link = Some(first);
+        while let Some(handle) = link {
+            let bridge = handle.as_raw();
+            // SAFETY: The bridge is valid, and its node is null or valid.
+            let (node, ours) =
+                unsafe { (Node::from_raw((*bridge).of_node), bridge::is_ours(bridge)) };
+            let supplier = node.map(|node| Supplier::link(dev, &node)).transpose()?;
+            // The code of our own bridges is in this module, so their drivers may be unloaded.
+            let foreign = supplier
+                .filter(|_| !ours)
+                .map_or(ptr::null_mut(), |supplier| {
+                    crate::raw_device(supplier.device())
+                });
+            // SAFETY: `drm` and the bridge are valid, and `foreign` is null or bound.
+            to_result(unsafe { bindings::rkms_drmm_hold_bridge(drm, bridge, foreign) })?;
+            // SAFETY: The bridge is attached, and the call returns a reference or null.
+            link = unsafe { adopt(bindings::rkms_next_bridge(bridge)) };
         }
 
         // SAFETY: The chain is complete. The connector is a managed resource of `drm`.

@@ -180,27 +180,36 @@ pub(super) unsafe fn create(
 ///
 /// # Safety
 ///
-/// `state` is a state of one of our planes, and does not change during the call.
+/// `state` is a state of one of our planes, whose properties do not change during the call.
 pub(super) unsafe fn layer(state: *const bindings::drm_plane_state) -> Option<(u32, Layer)> {
+    /// Reads one field, with no reference to the others: a commit may be writing `fence`.
+    macro_rules! get {
+        ($field:ident) => {
+            // SAFETY: By the contract.
+            unsafe { (*state).$field }
+        };
+    }
+
     // SAFETY: By the contract and the invariant of `State`.
-    let State { base, color_key } = unsafe { &*state.cast::<State>() };
-    if !base.visible || base.fb.is_null() {
+    let color_key = unsafe { (*state.cast::<State>()).color_key };
+    let (plane, fb) = (get!(plane), get!(fb));
+    if !get!(visible) || fb.is_null() {
         return None;
     }
     // SAFETY: The state holds a reference to its frame buffer, which is one of ours.
-    let (format, buffers) = unsafe { Framebuffer::contents(base.fb) }?;
+    let (format, buffers) = unsafe { Framebuffer::contents(fb) }?;
 
-    let bt709 = base.color_encoding == bindings::drm_color_encoding_DRM_COLOR_YCBCR_BT709;
-    let full = base.color_range == bindings::drm_color_range_DRM_COLOR_YCBCR_FULL_RANGE;
+    let bt709 = get!(color_encoding) == bindings::drm_color_encoding_DRM_COLOR_YCBCR_BT709;
+    let full = get!(color_range) == bindings::drm_color_range_DRM_COLOR_YCBCR_FULL_RANGE;
     let layer = Layer {
         // SAFETY: By the invariant of `Plane`.
-        plane: unsafe { (*base.plane.cast::<Plane>()).index },
+        plane: unsafe { (*plane.cast::<Plane>()).index },
         format,
         buffers,
-        source: Rect::from_raw(&base.src, 16),
-        target: Rect::from_raw(&base.dst, 0),
-        alpha: base.alpha.to_be_bytes()[0],
-        blend: match u32::from(base.pixel_blend_mode) {
+        source: Rect::from_raw(&get!(src), 16),
+        target: Rect::from_raw(&get!(dst), 0),
+        alpha: get!(alpha).to_be_bytes()[0],
+        blend: match u32::from(get!(pixel_blend_mode)) {
             bindings::DRM_MODE_BLEND_PREMULTI if format.has_alpha() => Blend::Premultiplied,
             bindings::DRM_MODE_BLEND_COVERAGE if format.has_alpha() => Blend::Coverage,
             _ => Blend::Opaque,
@@ -211,11 +220,11 @@ pub(super) unsafe fn layer(state: *const bindings::drm_plane_state) -> Option<(u
             (true, false) => YuvRange::Bt709Limited,
             (true, true) => YuvRange::Bt709Full,
         },
-        reflect_x: base.rotation & bindings::DRM_MODE_REFLECT_X != 0,
-        reflect_y: base.rotation & bindings::DRM_MODE_REFLECT_Y != 0,
+        reflect_x: get!(rotation) & bindings::DRM_MODE_REFLECT_X != 0,
+        reflect_y: get!(rotation) & bindings::DRM_MODE_REFLECT_Y != 0,
         color_key: (color_key & KEY_ON != 0).then_some(color_key & KEY_VALUE),
     };
-    Some((base.zpos, layer))
+    Some((get!(zpos), layer))
 }
 
 const FUNCS: bindings::drm_plane_funcs = bindings::drm_plane_funcs {

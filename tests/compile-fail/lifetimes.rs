@@ -53,8 +53,8 @@ impl work::Job for Borrower<'_> {
 }
 
 impl bridge::Bridge for Borrower<'_> {
-    fn next(&self) -> Result<bridge::Next> {
-        Err(ENODEV)
+    fn next(&self) -> kms::of::Node {
+        unimplemented!()
     }
 
     fn input_format(&self, _output: u32) -> Option<u32> {

@@ -42,8 +42,8 @@ impl work::Job for Unlocked {} //~ E0277
 
 impl gpio::Handler for Unlocked {} //~ E0277
 
-fn pointers(node: &of::Node, bridge: &bridge::Handle) {
+fn pointers(node: &of::Node, panel: &kms::panel::Panel) {
     let _ = node.as_raw(); //~ E0624
-    let _ = bridge.as_raw(); //~ E0624
+    let _ = panel.as_raw(); //~ E0624
     let _ = kms::bindings::drm_bridge::default(); //~ E0603
 }

@@ -37,6 +37,13 @@ use kernel::{
 /// How long vblank interrupts stay on after their last user: long enough to bridge two flips.
 const VBLANK_OFF_DELAY_MS: c_int = 100;
 
+// The states of the timer that stands in for frames. Starting it waits for its callback, under a
+// lock that the callback takes. So a timer that is no longer wanted is left to stop itself, and is
+// started only once it has.
+const TIMER_OFF: u32 = 0;
+const TIMER_WANTED: u32 = 1;
+const TIMER_UNWANTED: u32 = 2;
+
 pub(super) static FUNCS: bindings::drm_crtc_funcs = bindings::drm_crtc_funcs {
     set_config: Some(bindings::drm_atomic_helper_set_config),
     page_flip: Some(bindings::drm_atomic_helper_page_flip),
@@ -294,6 +301,10 @@ unsafe extern "C" fn disable(
         parts.vblank.detach();
         // SAFETY: The CRTC is valid.
         unsafe { bindings::drm_crtc_vblank_off(crtc) };
+        if this.timer.xchg(TIMER_OFF, Relaxed) != TIMER_OFF {
+            // SAFETY: The CRTC is valid, and its timer was started.
+            unsafe { bindings::drm_crtc_vblank_cancel_timer(crtc) };
+        }
         parts.pipe.disable();
     }
 
@@ -317,7 +328,7 @@ unsafe extern "C" fn enable_vblank(crtc: *mut bindings::drm_crtc) -> c_int {
     let this = unsafe { Crtc::from_raw(crtc) };
     from_result(|| {
         this.parts().ok_or(ENODEV)?.pipe.set_vblank(true);
-        if this.on_demand {
+        if this.on_demand && this.timer.xchg(TIMER_WANTED, Relaxed) == TIMER_OFF {
             // SAFETY: The CRTC is valid.
             to_result(unsafe { bindings::drm_crtc_vblank_start_timer(crtc) })?;
         }
@@ -331,10 +342,8 @@ unsafe extern "C" fn enable_vblank(crtc: *mut bindings::drm_crtc) -> c_int {
 unsafe extern "C" fn disable_vblank(crtc: *mut bindings::drm_crtc) {
     // SAFETY: By the contract.
     let this = unsafe { Crtc::from_raw(crtc) };
-    if this.on_demand {
-        // SAFETY: The CRTC is valid, and `enable_vblank()` started its timer.
-        unsafe { bindings::drm_crtc_vblank_cancel_timer(crtc) };
-    }
+    // A timer that is off stays so.
+    let _ = this.timer.cmpxchg(TIMER_WANTED, TIMER_UNWANTED, Relaxed);
     if let Some(parts) = this.parts() {
         parts.pipe.set_vblank(false);
     }
@@ -347,7 +356,12 @@ unsafe extern "C" fn disable_vblank(crtc: *mut bindings::drm_crtc) {
 /// As for [`create_state`].
 unsafe extern "C" fn timer_fired(crtc: *mut bindings::drm_crtc) -> bool {
     // SAFETY: By the contract.
-    unsafe {
-        Crtc::from_raw(crtc).counted.xchg(false, Relaxed) || bindings::drm_crtc_handle_vblank(crtc)
+    let this = unsafe { Crtc::from_raw(crtc) };
+    if !this.counted.xchg(false, Relaxed) {
+        // SAFETY: The CRTC is valid.
+        unsafe { bindings::drm_crtc_handle_vblank(crtc) };
     }
+    this.timer
+        .cmpxchg(TIMER_UNWANTED, TIMER_OFF, Relaxed)
+        .is_err()
 }
