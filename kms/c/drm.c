@@ -150,3 +150,13 @@ int rkms_disable_all(struct drm_device *drm)
 
 	return ret;
 }
+
+/* A late failure leaves the device marked as registered, and its teardown then warns. */
+int rkms_drm_dev_register(struct drm_device *drm)
+{
+	int ret = drm_dev_register(drm, 0);
+
+	if (ret)
+		drm->registered = false;
+	return ret;
+}

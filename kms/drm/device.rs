@@ -205,7 +205,7 @@ impl<'a> Builder<'a> {
             to_result(bindings::rkms_aperture_remove_all(
                 self.info.name.as_char_ptr(),
             ))?;
-            to_result(bindings::drm_dev_register(drm, 0))?;
+            to_result(bindings::rkms_drm_dev_register(drm))?;
             device.stage = Stage::Registered;
 
             // Unregistering removes the files, so the names need not outlive the driver.
