@@ -182,6 +182,10 @@ impl Stress {
         }
         modules.sort();
         modules.dedup();
+        // The drivers of other outputs would hold the library.
+        let needed = Vec::from_iter(modules.iter().map(|name| &**name));
+        run("board", &["unload"])?;
+        run("board", &[&["load"], &needed[..]].concat())?;
         for round in 0..count {
             let order = |number| permutation(&modules, number);
             let unload = [&["unload"][..], &order(round / 6 + round), &["kms"]].concat();
