@@ -239,7 +239,8 @@ fn the_gamma_table_is_written_only_while_off() {
 #[test]
 fn the_colour_stages_change_the_picture() {
     const ORDER: u32 = 0x3900_0000;
-    let cases: [(&[(u64, u32)], [u8; 3]); 8] = [
+    type Writes = &'static [(u64, u32)];
+    let cases: [(Writes, [u8; 3]); 8] = [
         (&[(0x028, ORDER | 0x200)], [0xc0, 0x40, 0x80]),
         (&[(0x028, ORDER | 0x1000)], [0x80, 0xc0, 0x40]),
         (&[(0x028, ORDER | 0x8000)], [0, 0, 0]),

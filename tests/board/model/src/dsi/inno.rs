@@ -59,7 +59,7 @@ impl Inno {
             return Err("its PHY's PLL is off".into());
         }
         let input = field(get(DIVIDERS), 0, 5);
-        let feedback = field(get(DIVIDERS), 5, 1) << 8 | field(get(FEEDBACK_LOW), 0, 8);
+        let feedback = (field(get(DIVIDERS), 5, 1) << 8) | field(get(FEEDBACK_LOW), 0, 8);
         let compared = hw.rate(self.reference) as f64 / 2.0 / f64::from(input);
         if !(5e6..=40e6).contains(&compared) || feedback < 12 || feedback == 15 {
             return Err(format!("its PHY's PLL cannot lock at {feedback}/{input}"));

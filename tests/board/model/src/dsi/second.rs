@@ -68,11 +68,11 @@ impl Controller for Second {
         match offset {
             MODE_STATUS => self.mode(),
             CORE_STATUS => {
-                u32::from(status.sending) << 16
-                    | u32::from(!self.payload.is_empty()) << 17
-                    | u32::from(self.answer.is_some()) << 18
+                (u32::from(status.sending) << 16)
+                    | (u32::from(!self.payload.is_empty()) << 17)
+                    | (u32::from(self.answer.is_some()) << 18)
             }
-            CRI_RX_HDR => SHORT_ANSWER | u32::from(self.answer.take().unwrap_or(0)) << 8,
+            CRI_RX_HDR => SHORT_ANSWER | (u32::from(self.answer.take().unwrap_or(0)) << 8),
             _ => self.registers.get(offset),
         }
     }

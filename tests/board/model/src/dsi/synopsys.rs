@@ -52,7 +52,7 @@ impl Synopsys {
         match self.code {
             0x10 => self.vco = bit(byte, 7).then(|| field(byte, 3, 3) as usize),
             0x17 => *input = field(byte, 0, 7),
-            0x18 if bit(byte, 7) => *feedback = field(*feedback, 0, 5) | field(byte, 0, 4) << 5,
+            0x18 if bit(byte, 7) => *feedback = field(*feedback, 0, 5) | (field(byte, 0, 4) << 5),
             0x18 => *feedback = (*feedback & !0x1f) | field(byte, 0, 5),
             0x19 => self.dividers = (field(byte, 4, 2) == 3).then_some(self.written),
             0x44 => self.range = field(byte, 1, 6),

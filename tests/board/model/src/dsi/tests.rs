@@ -129,6 +129,7 @@ impl Bench {
             out_mode,
             ports: vec![port],
             dual_channel: None,
+            lvds_split: None,
             scene: Scene {
                 background: COLOUR,
                 ..Scene::default()
@@ -310,16 +311,16 @@ fn pixels_faster_than_the_link_and_a_wrong_format_show() {
 fn the_built_in_pll_takes_its_dividers_through_the_test_interface() {
     let mut phy = super::synopsys::Synopsys::default();
     let mut write = |code: u32, byte: u32| {
-        for (control, input) in [(2, 0), (0, 1 << 16 | code), (2, byte)] {
+        for (control, input) in [(2, 0), (0, (1 << 16) | code), (2, byte)] {
             phy.control(control, input);
         }
         (phy.pll(24e6), phy.suits(1000e6).is_ok())
     };
     write(0x17, 2).0.unwrap_err();
     write(0x18, 123 & 0x1f).0.unwrap_err();
-    write(0x18, 0x80 | 123 >> 5).0.unwrap_err();
+    write(0x18, 0x80 | (123 >> 5)).0.unwrap_err();
     assert_eq!(write(0x19, 0x30), (Ok(992e6), false));
     assert_eq!(write(0x44, 0x1a << 1), (Ok(992e6), true));
     // An oscillator range of 300 to 500 MHz.
-    write(0x10, 0x80 | 2 << 3).0.unwrap_err();
+    write(0x10, 0x80 | (2 << 3)).0.unwrap_err();
 }

@@ -32,7 +32,7 @@ impl Pads {
     /// Returns whether `channel` sends LVDS at seven bits a pixel clock.
     pub fn sends_lvds(&self, channel: u32) -> bool {
         let base = channel * 0x100;
-        let feedback = (self.get(0x08) & 1) << 8 | self.get(0x0c) & 0xff;
+        let feedback = ((self.get(0x08) & 1) << 8) | self.get(0x0c) & 0xff;
         self.running()
             && feedback != 0
             && feedback == 7 * (self.get(0x34) & 0x1f)

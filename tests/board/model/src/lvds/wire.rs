@@ -55,7 +55,7 @@ impl Mapping {
     fn serialise(self, pixel: [u8; 3]) -> Lanes {
         let mut lanes = [0; 4];
         for (lane, slot, colour, bit) in self.slots() {
-            lanes[lane] |= (pixel[colour] >> bit & 1) << slot;
+            lanes[lane] |= ((pixel[colour] >> bit) & 1) << slot;
         }
         lanes
     }
@@ -63,7 +63,7 @@ impl Mapping {
     fn deserialise(self, lanes: Lanes) -> [u8; 3] {
         let mut pixel = [0; 3];
         for (lane, slot, colour, bit) in self.slots() {
-            pixel[colour] |= (lanes[lane] >> slot & 1) << bit;
+            pixel[colour] |= ((lanes[lane] >> slot) & 1) << bit;
         }
         pixel
     }

@@ -74,8 +74,8 @@ impl Registers {
         let answer = match command {
             0x04 => MODULE_ID.to_vec(),
             0x09 => vec![
-                flag(self.awake, 0x80) | (address_mode >> 1 & 0x7e),
-                (format & 7) << 4 | flag(self.awake, 0x02) | 0x01,
+                flag(self.awake, 0x80) | ((address_mode >> 1) & 0x7e),
+                ((format & 7) << 4) | flag(self.awake, 0x02) | 0x01,
                 flag(self.display_on, 0x04) | flag(self.te_on, 0x02),
                 0,
             ],

@@ -60,7 +60,7 @@ impl Wiring {
     }
 
     fn gather(self, pins: u32) -> u32 {
-        let add = |word: u32, &(low, n): &(u32, u32)| word << n | field(pins, low, n);
+        let add = |word: u32, &(low, n): &(u32, u32)| (word << n) | field(pins, low, n);
         self.runs.iter().fold(0, add)
     }
 }
@@ -127,7 +127,7 @@ impl Pointer {
     /// Takes one bus word, and stores the pixel that it completes.
     fn push(&mut self, target: &Target, word: u32, image: &mut Image) {
         let ((step, bits), pitch) = (target.packing(), target.pitch());
-        self.recent = self.recent << step | u64::from(field(word, 0, step));
+        self.recent = (self.recent << step) | u64::from(field(word, 0, step));
         self.position += u64::from(step);
         let over = self.position % pitch;
         if over >= u64::from(step) {

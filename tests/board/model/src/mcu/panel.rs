@@ -100,7 +100,11 @@ impl Panel {
             te: hw.pin(node, "te-gpios"),
             te_edge: None,
             first_out_mode: None,
-            trace: Trace::new("mcu", &WIRES, 1 << RS | 1 << CSN | 1 << WRN | 1 << RDN),
+            trace: Trace::new(
+                "mcu",
+                &WIRES,
+                (1 << RS) | (1 << CSN) | (1 << WRN) | (1 << RDN),
+            ),
             bus_free: 0,
         }
     }
@@ -218,7 +222,7 @@ impl Panel {
         let (start, cycle) = (hw.now.max(self.bus_free), access.cycle);
         self.bus_free = start + cycle.ns(cycle.length).ceil() as u64;
         for pin in 0..8 {
-            self.trace.set(hw, start, pin, word >> pin & 1 == 1);
+            self.trace.set(hw, start, pin, (word >> pin) & 1 == 1);
         }
         self.trace.set(hw, start, RS, access.data);
         let strobe = if access.value.is_some() { WRN } else { RDN };

@@ -74,7 +74,7 @@ impl Device for Port {
                 hw.violation("spi-framing", format!("{panel} gets part of a word"));
             }
         } else if rising {
-            self.word = self.word << 1 | u32::from(data);
+            self.word = (self.word << 1) | u32::from(data);
             self.bits = self.bits.wrapping_add(1);
             if self.bits % 9 == 0 {
                 hw.count("spi.words", 1);

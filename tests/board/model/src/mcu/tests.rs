@@ -13,7 +13,7 @@ const WIDTH: u32 = 8;
 const HEIGHT: u32 = 4;
 
 /// MCU_CTRL: MCU output, held, a cycle of six clocks. At the bench's 24 MHz that is 250 ns.
-const HELD: u32 = 1 << 31 | 1 << 27 | 3 << 20 | 2 << 16 | 4 << 10 | 1 << 6 | 5;
+const HELD: u32 = (1 << 31) | (1 << 27) | (3 << 20) | (2 << 16) | (4 << 10) | (1 << 6) | 5;
 const FRAME_START: u32 = 1 << 28;
 const DATA: u32 = 1 << 29;
 const BYPASS: u32 = 1 << 30;
@@ -91,12 +91,12 @@ impl Bench {
             (0x028, control),
             (0x090, 1),
             (0x098, WIDTH),
-            (0x0a4, (HEIGHT - 1) << 16 | (WIDTH - 1)),
-            (0x0a8, 2 << 16 | 2),
-            (0x100, 12 << 16 | 1),
-            (0x104, 2 << 16 | (2 + WIDTH)),
-            (0x108, 8 << 16 | 1),
-            (0x10c, 2 << 16 | (2 + HEIGHT)),
+            (0x0a4, ((HEIGHT - 1) << 16) | (WIDTH - 1)),
+            (0x0a8, (2 << 16) | 2),
+            (0x100, (12 << 16) | 1),
+            (0x104, (2 << 16) | (2 + WIDTH)),
+            (0x108, (8 << 16) | 1),
+            (0x10c, (2 << 16) | (2 + HEIGHT)),
             (0x000, 1),
         ] {
             bench.write(offset, value);
@@ -156,11 +156,11 @@ fn every_wire_format_reaches_the_frame_memory() {
         ((0x1015, 0, 0x66), [6; 3]),
         (RGB565, [5, 6, 5]),
         ((0x1022, 0, 0x55), [5, 6, 5]),
-        ((0x101c, 8 << 16 | SWAP, 0x66), [6; 3]),
+        ((0x101c, (8 << 16) | SWAP, 0x66), [6; 3]),
         ((0x101b, 8 << 16, 0x77), [8; 3]),
-        ((0x1100, 9 << 16 | SWAP, 0x66), [6; 3]),
-        ((0x1008, 10 << 16 | SWAP, 0x55), [5, 6, 5]),
-        ((0x101f, 12 << 16 | SWAP, 0x66), [6; 3]),
+        ((0x1100, (9 << 16) | SWAP, 0x66), [6; 3]),
+        ((0x1008, (10 << 16) | SWAP, 0x55), [5, 6, 5]),
+        ((0x101f, (12 << 16) | SWAP, 0x66), [6; 3]),
     ] {
         let mut bench = Bench::new(format);
         bench.frame();
@@ -172,7 +172,10 @@ fn every_wire_format_reaches_the_frame_memory() {
 
 #[test]
 fn a_wrong_swap_or_pixel_format_spoils_the_picture() {
-    for format in [(0x101c, 8 << 16, 0x66), (0x101c, 8 << 16 | 1 << 11, 0x55)] {
+    for format in [
+        (0x101c, 8 << 16, 0x66),
+        (0x101c, (8 << 16) | (1 << 11), 0x55),
+    ] {
         let mut bench = Bench::new(format);
         bench.frame();
         assert_ne!(bench.picture().pixels, expected([6; 3]), "{format:x?}");
@@ -264,7 +267,7 @@ fn each_misuse_is_a_violation() {
     let cases: [(&str, Misuse); 6] = [
         ("mcu-port", |bench| bench.write(0x18c, 0)),
         ("mcu-dither", |bench| {
-            bench.write(0x028, RGB565.1 | 1 << 8);
+            bench.write(0x028, RGB565.1 | (1 << 8));
             bench.frame();
         }),
         ("wrong-bypass", |bench| {

@@ -33,7 +33,7 @@ impl Trace {
     /// Gives a wire a level from `time` on.
     pub(super) fn set(&mut self, hw: &Hw, time: u64, wire: usize, level: bool) {
         let wanted = hw.setting("vcd") == Some(1) && self.changes.len() < MAX_CHANGES;
-        if wanted && (self.levels >> wire & 1 == 1) != level {
+        if wanted && ((self.levels >> wire) & 1 == 1) != level {
             self.levels ^= 1 << wire;
             self.changes.push((time, wire, level));
         }
@@ -67,7 +67,7 @@ impl Trace {
         }
         writeln!(out, "$upscope $end\n$enddefinitions $end\n#0")?;
         for wire in 0..self.wires.len() {
-            writeln!(out, "{}{}", self.initial >> wire & 1, code(wire))?;
+            writeln!(out, "{}{}", (self.initial >> wire) & 1, code(wire))?;
         }
         for moment in self.changes.chunk_by(|a, b| a.0 == b.0) {
             writeln!(out, "#{}", moment[0].0)?;

@@ -59,7 +59,7 @@ pub(super) fn ports(soc: Soc, bank: &Bank, id: u32) -> Vec<Port> {
         // Bit 0 enables the interface and bit 1 its clock. The clock's inverter is in the GRF.
         let own = |(name, offset)| {
             let value = bank.get(offset);
-            (field(value, 0, 4) == id << 2 | 3).then(|| port(name, value >> 4, false))
+            (field(value, 0, 4) == (id << 2) | 3).then(|| port(name, value >> 4, false))
         };
         let all = [("rgb", RK3576_RGB), ("dsi", RK3576_DSI)];
         return all.into_iter().filter_map(own).collect();

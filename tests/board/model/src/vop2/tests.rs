@@ -39,7 +39,7 @@ impl Bench {
             ports.add(name);
         }
         let mut bench = Self(Board::new(root, Box::new(Greys)));
-        let (total, visible) = (8 << 16 | 1, 2 << 16 | 6);
+        let (total, visible) = ((8 << 16) | 1, (2 << 16) | 6);
         for base in [0xc00, 0xd00, 0xe00] {
             bench.write(base + 0x30, &[1, visible, visible]);
             bench.write(base + 0x48, &[total, visible, total, visible]);
@@ -57,14 +57,14 @@ impl Bench {
 
     /// Fills the raster with a window of one grey.
     fn window(&mut self, base: u64, grey: u32) {
-        let size = 3 << 16 | 3;
+        let size = (3 << 16) | 3;
         self.write(base + 0x10, &[1, grey << 12, 0, 4, size, size]);
     }
 
     /// Has some ports latch and run for a few frames.
     fn run(&mut self, ports: u32) {
-        self.write(0, &[ports << 16 | ports]);
-        for id in (0..3).filter(|id| ports >> id & 1 == 1) {
+        self.write(0, &[(ports << 16) | ports]);
+        for id in (0..3).filter(|id| (ports >> id) & 1 == 1) {
             self.write(0xc00 + 0x100 * id, &[0]);
         }
         self.0.advance(self.0.hw.now + 10_000);
@@ -85,7 +85,7 @@ impl Bench {
 /// Gives layer 0, with Smart0, to port 0, and layer 1, with Esmart0, to port 1.
 fn two_ports() -> Bench {
     let mut bench = Bench::new("rk3568");
-    bench.write(0x600, &[1 << 28, 0x76_1023, 1 << 24 | 0x810]);
+    bench.write(0x600, &[1 << 28, 0x76_1023, (1 << 24) | 0x810]);
     bench.window(SMART0, 10);
     bench.window(ESMART0, 20);
     bench.run(0b11);
@@ -114,7 +114,7 @@ fn on_rk3568_a_request_to_latch_withdraws_the_other_ports() {
 #[test]
 fn a_window_needs_a_layer_of_its_port() {
     let mut bench = two_ports();
-    bench.write(0x608, &[1 << 24 | 0x881]);
+    bench.write(0x608, &[(1 << 24) | 0x881]);
     bench.run(0b11);
     assert_eq!([bench.grey("port@0"), bench.grey("port@1")], [10, 0]);
 }
@@ -124,9 +124,9 @@ fn a_mixer_blends_the_layer_above_it() {
     let enabled = 1 << 8;
     for (control, wanted) in [
         (0, 100),
-        (enabled | 5 << 5 | 51 << 16, 180),
-        (enabled | 1 << 5 | 1 << 2, 222),
-        (enabled | 1 << 5 | 1 << 2 | 1, 161),
+        (enabled | (5 << 5) | (51 << 16), 180),
+        (enabled | (1 << 5) | (1 << 2), 222),
+        (enabled | (1 << 5) | (1 << 2) | 1, 161),
     ] {
         let mut bench = Bench::new("rk3562");
         bench.write(0x604, &[0xff01]);
@@ -149,7 +149,10 @@ fn rk3566_has_half_the_windows() {
 
 #[test]
 fn an_interface_takes_the_port_that_it_selects() {
-    for (soc, offset, value) in [("rk3568", 0x28, 2 << 8 | 1), ("rk3576", 0x194, 2 << 2 | 3)] {
+    for (soc, offset, value) in [
+        ("rk3568", 0x28, (2 << 8) | 1),
+        ("rk3576", 0x194, (2 << 2) | 3),
+    ] {
         let mut bench = Bench::new(soc);
         bench.write(offset, &[value]);
         bench.run(0b110);

@@ -246,7 +246,8 @@ impl Layout for Full {
             Event::FrameStart => (2, 1),
             Event::LineFlag(flag) => (4, 1 << (3 + flag)),
             Event::BusError => (8, 1 << 5),
-            Event::Underflow => (0, first.map_or(0, |number| 1 << (6 + number))),
+            // A starved window drains the output buffer too.
+            Event::Underflow => (0, first.map_or(0, |number| (1 << (6 + number)) | (1 << 11))),
             Event::FetchDone => (0, 0),
         };
         self.interrupts.raised |= if self.is(Generation::Rk3288) {

@@ -213,7 +213,8 @@ impl Layout for Lite {
             Event::FrameStart => 1,
             Event::LineFlag(flag) => 1 << (3 + flag),
             Event::BusError => 1 << 5,
-            Event::Underflow => first.map_or(0, |window| 1 << window.empty_bit),
+            // A starved window drains the output buffer too.
+            Event::Underflow => first.map_or(0, |window| (1 << window.empty_bit) | (1 << 11)),
             Event::HoldValid => 1 << 8,
             Event::FetchDone => 1 << 9,
         };
