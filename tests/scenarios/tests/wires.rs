@@ -59,7 +59,8 @@ fn the_mcu_bus_decodes_to_the_sequences() {
     let bytes = bus("d0=d0:d1=d1:d2=d2:d3=d3:d4=d4:d5=d5:d6=d6:d7=d7");
     // With chip select as bit 1, a strobe while the panel is not selected spoils the word.
     let control = bus("d0=rs:d1=csn");
-    let words: Vec<_> = bytes.iter().zip(control).map(|(b, c)| c << 8 | b).collect();
+    let join = |(byte, control): (u32, u32)| (control << 8) | byte;
+    let words: Vec<_> = bytes.into_iter().zip(control).map(join).collect();
     // This decoder reports a word at the next strobe, so never the last: a no-operation.
     assert_eq!(words, WORDS[..WORDS.len() - 1]);
 }
