@@ -127,7 +127,12 @@ fn the_modules_load_and_unload_in_any_order_200_times() {
     parallel(
         paths.map(|((name, rig), n)| (name, (rig, n))),
         |(rig, n)| {
-            let run = stress(&rig, &format!("cycles={n}"));
+            // UML's KASAN keeps the redzones of an unloaded module, and blames the next one there.
+            let run = rig
+                .scenario()
+                .unloaded()
+                .sh(format!("stress --release cycles={n}"))
+                .run();
             assert_eq!(run.value::<u32>("cycles", "done"), n);
         },
     );

@@ -12,13 +12,13 @@ struct Random(u64);
 
 impl Random {
     fn new(number: u64) -> Self {
-        Self(variable("RKDRM_SEED", 0) << 32 | number)
+        Self((variable("RKDRM_SEED", 0) << 32) | number)
     }
 
     fn next(&mut self) -> u32 {
         self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        let z = (self.0 ^ self.0 >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        ((z ^ z >> 27).wrapping_mul(0x94d0_49bb_1331_11eb) >> 32) as u32
+        let z = (self.0 ^ (self.0 >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        ((z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb) >> 32) as u32
     }
 
     fn pick<T: Clone>(&mut self, items: &[T]) -> T {

@@ -5,6 +5,7 @@
 //! It loads the display modules, takes each argument as a step, and unloads them. After every
 //! mishap the display has to light again and then switch everything off; at the end there must be
 //! no leak. Results are lines of the form `STEP KEY=VALUE...`. `stress --leaks` only looks for leaks.
+//! `--release` before the steps leaves out what only the debug kernel has.
 //!
 //! | Step | Does |
 //! |---|---|
@@ -229,7 +230,11 @@ fn main() -> Result<()> {
     if std::env::args().nth(1).as_deref() == Some("--leaks") {
         return system::check_leaks();
     }
-    Fault::prepare()?;
+    let mut steps = std::env::args().skip(1).peekable();
+    let debug_kernel = steps.next_if_eq("--release").is_none();
+    if debug_kernel {
+        Fault::prepare()?;
+    }
     board("set spare-phy-clocks 1")?;
     fs::write("/proc/sys/kernel/printk_devkmsg", "on\n")?;
     let stress = Stress {
@@ -237,11 +242,14 @@ fn main() -> Result<()> {
     };
     run("board", &["load"])?;
     await_display()?;
-    for step in std::env::args().skip(1) {
+    for step in steps {
         stress.step(&step).with_context(|| step.clone())?;
     }
     run("kmsclient", &["show", "check"])?;
     run("board", &["unload"])?;
     stress.await_rest()?;
-    system::check_leaks()
+    if debug_kernel {
+        system::check_leaks()?;
+    }
+    Ok(())
 }
