@@ -237,3 +237,17 @@ fn a_divider_cannot_make_every_rate() {
     // The panel asks for 15 MHz.
     assert_eq!(run.output("rgb").dclk_hz, 14_285_715);
 }
+
+#[test]
+fn injected_error_interrupts_reach_our_driver() {
+    let inject = "sh board fail bus-error 1 2; board fail underflow 3";
+    let summary = "sh cat /sys/kernel/debug/dri/0/summary";
+    for soc in ["px30", "rk3368"] {
+        let run = Scenario::new(soc)
+            .overlay(rgb_panel(160, 120, ""))
+            .client(&["show", inject, "vblank 5", summary])
+            .run();
+        let counted = run.stdout.contains("bus_error[2] underflow[1]");
+        assert!(counted, "{}", run.stdout);
+    }
+}
