@@ -14,6 +14,8 @@ endif
 
 # UML compiles Rust as position-independent code, which its module loader cannot relocate.
 rustflags-$(CONFIG_UML) += -Crelocation-model=static -Ccode-model=large -Zplt=yes
+# UML's own io.h draws this warning.
+ccflags-$(CONFIG_UML) += -Wno-null-pointer-arithmetic
 
 # The drivers, each one crate.
 drivers-$(CONFIG_DRM_ROCKCHIP_RS_VOP) += vop/rockchip_vop_rs.o
@@ -21,12 +23,11 @@ drivers-$(CONFIG_DRM_ROCKCHIP_RS_RGB) += rockchip_rgb_rs.o
 drivers-$(CONFIG_DRM_ROCKCHIP_RS_DSI) += dsi/rockchip_dsi_rs.o
 drivers-$(CONFIG_DRM_ROCKCHIP_RS_LVDS) += lvds/rockchip_lvds_rs.o
 drivers-$(CONFIG_DRM_ROCKCHIP_RS_PANEL) += panel/rockchip_panel_rs.o
-present = $(strip $(foreach o,$(1),$(if $(wildcard $(src)/$(o:.o=.rs)),$(o))))
-drivers := $(call present,$(drivers-m))
+drivers := $(drivers-m)
 obj-m += $(drivers)
 
 # The libraries that they share, linked into one module so that they load once.
-libraries := $(call present,kms/lib.o lcd/src/lib.o support/lib.o)
+libraries := kms/lib.o lcd/src/lib.o support/lib.o
 shims := $(patsubst $(src)/%.c,%.o,$(sort $(wildcard $(src)/kms/c/*.c)))
 obj-$(CONFIG_DRM_ROCKCHIP_RS) += rockchip_kms_rs.o
 rockchip_kms_rs-y := $(libraries) $(shims) kms/exports.o
@@ -35,15 +36,16 @@ rockchip_kms_rs-y := $(libraries) $(shims) kms/exports.o
 # its users wait for its object.
 crates := $(abspath $(obj))
 library = --crate-name $(1) --emit=metadata=$(crates)/lib$(1).rmeta
-uses = -L $(crates) $(addprefix --extern ,$(1)) -Funsafe_code
+uses = -L $(crates) $(addprefix --extern ,$(1))
 
 # Kbuild adds no_std, which lcd has to state itself for Cargo.
 RUSTFLAGS_lcd/src/lib.o := $(call library,lcd) -Aunused_attributes
 RUSTFLAGS_kms/lib.o := $(call library,kms)
-RUSTFLAGS_support/lib.o := $(call library,support) $(call uses,kms lcd)
-$(obj)/support/lib.o: $(addprefix $(obj)/,$(filter-out support/%,$(libraries)))
+RUSTFLAGS_support/lib.o := $(call library,support) $(call uses,kms lcd) -Funsafe_code
+$(obj)/support/lib.o: $(obj)/kms/lib.o $(obj)/lcd/src/lib.o
 
-$(foreach o,$(drivers),$(eval RUSTFLAGS_$(o) := $(filter-out -Funsafe_code,$(call uses,kms lcd support))))
+# The kernel's module macros expand to unsafe code, so for these "make lint" forbids it instead.
+$(foreach o,$(drivers),$(eval RUSTFLAGS_$(o) := $(call uses,kms lcd support)))
 $(addprefix $(obj)/,$(drivers)): $(addprefix $(obj)/,$(libraries))
 
 # Only what a driver refers to is exported: some of the rest, such as .modinfo, is never loaded.

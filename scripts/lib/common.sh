@@ -25,6 +25,7 @@ uncommented() {
 }
 
 # Where this checkout's build products go.
+# shellcheck disable=SC2034 # The scripts that source this use it.
 WORK=$CACHE/work/$(basename "$TOP")-$(digest <<<"$TOP")
 
 # locked NAME COMMAND...: runs COMMAND while no other process holds NAME.

@@ -55,7 +55,7 @@ impl Format {
 
     /// Returns the format's code.
     pub(crate) fn fourcc(self) -> u32 {
-        (self.name.bytes().rev()).fold(0, |code, letter| code << 8 | u32::from(letter))
+        (self.name.bytes().rev()).fold(0, |code, letter| (code << 8) | u32::from(letter))
     }
 
     /// Returns the bits of the three colour channels.

@@ -103,7 +103,7 @@ impl Image {
                     };
                     let word = (pixel.iter().zip(fields))
                         .fold(junk, |word, (&c, (shift, bits))| {
-                            word | u32::from(c) >> (8 - bits) << shift
+                            word | (u32::from(c) >> (8 - bits) << shift)
                         });
                     put(0, x, y, &word.to_le_bytes()[..bytes as usize]);
                 }

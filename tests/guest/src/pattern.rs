@@ -23,14 +23,14 @@ impl Pattern {
     /// Returns red, green, blue and alpha at `x`, `y`.
     pub(crate) fn at(self, x: u32, y: u32) -> [u8; 4] {
         let hash = |seed: u32, x: u32, y: u32| {
-            let key = u64::from(seed) << 32 | u64::from(y) << 16 | u64::from(x);
+            let key = (u64::from(seed) << 32) | (u64::from(y) << 16) | u64::from(x);
             fastrand::Rng::with_seed(key).u32(..).to_le_bytes()
         };
         match self {
             Self::Noise(seed) => hash(seed, x, y),
             Self::Binary(seed) => hash(seed, x, y).map(|c| if c < 128 { 0 } else { 255 }),
             Self::Tiles(seed) => hash(seed, x / 16, y / 16),
-            Self::Solid(rgb) => (rgb << 8 | 0xff).to_be_bytes(),
+            Self::Solid(rgb) => ((rgb << 8) | 0xff).to_be_bytes(),
         }
     }
 

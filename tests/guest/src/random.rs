@@ -139,7 +139,9 @@ impl Generator<'_> {
                 let (x, y) = (self.rng.u32(..image.width), self.rng.u32(..image.height));
                 let channels = image.at(x, y).into_iter().zip(image.format.depths());
                 KEY_ENABLE
-                    | channels.fold(0, |key, (c, bits)| key << bits | u64::from(c) >> (8 - bits))
+                    | channels.fold(0, |key, (c, bits)| {
+                        (key << bits) | (u64::from(c) >> (8 - bits))
+                    })
             } else if name == "rotation" {
                 1 | self.pick(&[
                     0,

@@ -27,7 +27,7 @@ pub fn quantise(picture: &Picture, bits: [u32; 3]) -> Picture {
     picture.map(|pixel| {
         [0, 1, 2].map(|c| {
             let kept = u32::from(pixel[c]) >> (8 - bits[c]) << (8 - bits[c]);
-            (kept | kept >> bits[c]) as u8
+            (kept | (kept >> bits[c])) as u8
         })
     })
 }
