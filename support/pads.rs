@@ -17,6 +17,7 @@ use kernel::{
     prelude::*,
     sync::Arc, //
 };
+use kms::pm;
 
 /// The distance between the registers of the two channels.
 const CHANNEL_STRIDE: usize = 0x100;
@@ -115,6 +116,7 @@ pub enum Mode {
 struct Block {
     registers: DevresExclusiveIoMem<SIZE>,
     clock: Clk,
+    domain: pm::Runtime,
 }
 
 /// The pads.
@@ -137,15 +139,22 @@ impl Pads {
             };
             node.probe_error(dev, error, fmt!("reg: {why}"))
         })?;
-        Ok(Self(Arc::new(Block { registers, clock }, GFP_KERNEL)?))
+        let block = Block {
+            registers,
+            clock,
+            domain: pm::Runtime::enable(dev)?,
+        };
+        Ok(Self(Arc::new(block, GFP_KERNEL)?))
     }
 
     /// Drives the pads in `mode` until the guard is dropped.
     pub fn power_on(&self, mode: Mode) -> Result<Powered> {
+        let domain = self.0.domain.resume()?;
         self.0.clock.prepare_enable()?;
         let powered = Powered {
             pads: self.clone(),
             channels: if mode == Mode::SingleLvds { 1 } else { 2 },
+            _domain: domain,
         };
         powered.write(if mode == Mode::Ttl { TTL } else { LVDS })?;
         powered.write(START)?;
@@ -158,6 +167,7 @@ impl Pads {
 pub struct Powered {
     pads: Pads,
     channels: usize,
+    _domain: pm::Awake,
 }
 
 impl Powered {

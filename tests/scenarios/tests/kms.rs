@@ -32,14 +32,12 @@ fn corrected(seed: u32) -> Picture {
 fn assert_off(run: &Run, snapshot: &str) {
     let report = run.snapshot(snapshot);
     assert!(report.outputs.iter().all(|output| !output.lit));
-    for kind in ["clocks", "supplies", "backlights", "domains"] {
-        let on = &report["powered"][kind];
-        assert_eq!(
-            on,
-            &run.snapshot("idle")["powered"][kind],
-            "{kind} in {snapshot}"
-        );
+    for kind in ["clocks", "backlights", "domains"] {
+        assert_eq!(report["powered"][kind], serde_json::json!([]), "{kind}");
     }
+    // Some supplies of a real board's tree are always on.
+    let idle = run.snapshot("idle");
+    assert_eq!(report["powered"]["supplies"], idle["powered"]["supplies"]);
 }
 
 #[test]
