@@ -119,6 +119,11 @@ impl Stress {
             let attempt = |nth| {
                 device.set_bound(false)?;
                 let reached = fault.inject(nth, &device.trigger("bind")?)?;
+                // The sweep ends where fbdev's set-up begins, which can leak its buffer.
+                let in_fbdev = device.name == "display-subsystem"
+                    && device.is_bound()
+                    && !system::has_display();
+                let reached = reached && !in_fbdev;
                 // It may have bound without its debugfs files or its fbdev.
                 device.set_bound(false)?;
                 self.await_rest_if_gone().map(|()| reached)
