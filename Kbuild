@@ -39,7 +39,8 @@ library = --crate-name $(1) --emit=metadata=$(crates)/lib$(1).rmeta
 uses = -L $(crates) $(addprefix --extern ,$(1))
 
 # Kbuild adds no_std, which lcd has to state itself for Cargo.
-RUSTFLAGS_lcd/src/lib.o := $(call library,lcd) -Aunused_attributes
+RUSTFLAGS_lcd/src/lib.o := $(call library,lcd) -Aunused_attributes \
+	$(if $(filter 1,$(CLIPPY)),-Aclippy::duplicated_attributes)
 RUSTFLAGS_kms/lib.o := $(call library,kms)
 RUSTFLAGS_support/lib.o := $(call library,support) $(call uses,kms lcd) -Funsafe_code
 $(obj)/support/lib.o: $(obj)/kms/lib.o $(obj)/lcd/src/lib.o
