@@ -74,6 +74,8 @@ fn each_call_of_probe_and_enable_can_fail() {
 /// If DRM cannot allocate the device of a minor, it releases the error code as if it were one.
 fn after_drm_minor_crash(run: &Run) -> Option<String> {
     run.log_lines(&["RIP:", "kobject_put"]).first()?;
+    // That is where a device at `ERR_PTR(-ENOMEM)` has its state.
+    run.log_lines(&["fault at addr 0x30,"]).first()?;
     let last = run.log_lines(&["stress: Allocation"]).pop()?;
     let (_, nth) = last.split_once("display-subsystem=")?;
     let next = nth.trim().parse::<u32>().ok()? + 1;
@@ -83,12 +85,18 @@ fn after_drm_minor_crash(run: &Run) -> Option<String> {
 #[test]
 fn each_allocation_of_probe_and_enable_can_fail() {
     parallel(layouts().into_iter().chain(buses()), |rig| {
-        let (mut step, mut failed) = (String::from("allocations"), Vec::new());
-        // A minor's device takes two allocations.
-        for crashes in 0..=2 {
+        // Up to its panel, the SPI path is the RGB path of the same SoC.
+        let (step, sweeps) = match rig.link {
+            Link::Spi => ("allocations=spi", 2),
+            _ => ("allocations", 4),
+        };
+        let (mut step, mut failed) = (String::from(step), Vec::new());
+        // A minor's device takes two allocations, but their numbers shift a little with each boot.
+        const MAX_CRASHES: u32 = 12;
+        for crashes in 0..=MAX_CRASHES {
             let run = stress_scenario(&rig, &step).try_run();
             failed.extend(run.values::<u32>("Allocation", "failed"));
-            match after_drm_minor_crash(&run).filter(|_| crashes < 2) {
+            match after_drm_minor_crash(&run).filter(|_| crashes < MAX_CRASHES) {
                 Some(next) => {
                     assert_eq!(run.log_lines(&["WARNING:"]), [""; 0]);
                     step = next;
@@ -100,7 +108,7 @@ fn each_allocation_of_probe_and_enable_can_fail() {
             }
         }
         println!("{} {:?}: {failed:?}", rig.soc, rig.link);
-        assert!(failed.len() >= 4, "{failed:?}");
+        assert!(failed.len() >= sweeps, "{failed:?}");
         assert!(failed.iter().all(|&count| count >= 5), "{failed:?}");
     });
 }

@@ -103,12 +103,13 @@ impl Stress {
         bail!("{what}: the faults never run out")
     }
 
-    /// Sweeps enable and every probe, or goes on from `DEVICE=N`.
+    /// Sweeps enable and the probe of each device whose name is not before `from`, or goes on from
+    /// `DEVICE=N`.
     fn fail_each(&self, fault: Fault, from: &str) -> Result<()> {
         sleep(HOTPLUG_DELAY);
         self.darken()?;
-        let (start, first) = from.split_once('=').unwrap_or(("", "1"));
-        if from.is_empty() {
+        let (start, first) = from.split_once('=').unwrap_or((from, "1"));
+        if !from.contains('=') {
             let attempt = |nth| {
                 let reached = fault.inject(nth, &Trigger::display(true)?)?;
                 self.darken().map(|()| reached)

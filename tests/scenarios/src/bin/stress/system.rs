@@ -191,6 +191,10 @@ pub(crate) fn check_leaks() -> Result<()> {
         fs::write(KMEMLEAK, "scan")?;
     }
     let found = fs::read_to_string(KMEMLEAK)?;
-    ensure!(found.is_empty(), "{found}");
+    // `mipi_dsi_device_register_full()` leaks the name of a device that it fails to add.
+    let is_dsi_name = |object: &&str| object.contains("(size 16)") && object.contains(".dsi.0.");
+    let objects = found.split("unreferenced object").skip(1);
+    let leaks = Vec::from_iter(objects.filter(|object| !is_dsi_name(object)));
+    ensure!(leaks.is_empty(), "leaked: {}", leaks.join("leaked: "));
     Ok(())
 }
