@@ -209,9 +209,8 @@ fn the_output_can_go_away_under_a_running_worker() {
             "sh board snap unbound",
             &format!("sh echo $NAME > {driver}/bind"),
         ])
-        .sh("sleep 1")
+        .sh("board unload; board load")
         .client(crate::bench::SHOW_NOISE)
-        .sh("board unload")
         .run();
     let unbound = run.snapshot("unbound");
     let output = unbound.output("mcu");
