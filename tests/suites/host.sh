@@ -7,5 +7,4 @@ set -euo pipefail
 enter_buildroot base "$@"
 
 cd "$TOP"
-# The whole workspace has other features than the board alone, and must not replace its program.
-cargo test --target-dir "$CARGO_TARGET_DIR/host" --locked --no-fail-fast --workspace --exclude scenarios -- --show-output
+cargo test --locked --no-fail-fast --workspace --exclude scenarios -- --show-output

@@ -36,8 +36,9 @@ fresh() {
 }
 
 # The tests run in the order of their names, and the others use these packages.
+# Optimising rkpanel twice would take minutes, and change nothing about its packages.
 test_building_the_packages() {
-	scripts/deb "$PACKAGES"
+	CARGO_PROFILE_RELEASE_OPT_LEVEL=0 scripts/deb "$PACKAGES"
 	dpkg-deb -c "$PACKAGES"/rkpanel_*_amd64.deb | grep usr/bin/rkpanel
 }
 
