@@ -82,10 +82,14 @@ impl Mapping {
 pub fn cable(sent: Mapping, received: Mapping) -> impl Fn([u8; 3]) -> [u8; 3] {
     // Bits only move, so each colour's share can be looked up by itself.
     let share = |colour: usize| -> [[u8; 3]; 256] {
-        std::array::from_fn(|level| {
+        let bits: [[u8; 3]; 8] = std::array::from_fn(|bit| {
             let mut pixel = [0; 3];
-            pixel[colour] = level as u8;
+            pixel[colour] = 1 << bit;
             received.deserialise(sent.serialise(pixel))
+        });
+        std::array::from_fn(|level| {
+            let set = (0..8).filter(|bit| level >> bit & 1 == 1);
+            set.fold([0; 3], |all, bit| [0, 1, 2].map(|n| all[n] | bits[bit][n]))
         })
     };
     let shares = [share(0), share(1), share(2)];
