@@ -17,6 +17,7 @@ pub mod backlight;
 mod bindings;
 pub mod bridge;
 pub mod clk;
+pub mod debugfs;
 pub mod drm;
 pub mod dsi;
 pub mod dw_dsi;

@@ -8,7 +8,6 @@ use crate::simple::{
 };
 use core::num::NonZeroU8;
 use kernel::{
-    debugfs,
     device::{
         Bound,
         Device, //
@@ -17,7 +16,6 @@ use kernel::{
     new_mutex,
     of,
     prelude::*,
-    str::CString,
     sync::{
         aref::ARef,
         Arc,
@@ -26,6 +24,7 @@ use kernel::{
 };
 use kms::{
     backlight,
+    debugfs,
     dsi,
     panel::Panel, //
 };
@@ -52,7 +51,7 @@ pub(crate) struct Driver;
 
 /// What a bound panel has. The panel goes last, so that nothing talks to it once it is off.
 pub(crate) struct Data {
-    _power_mode: Pin<KBox<debugfs::File<Arc<Link>>>>,
+    _files: debugfs::Dir,
     _backlight: Option<backlight::Registration>,
     _panel: Panel,
 }
@@ -106,10 +105,10 @@ impl Data {
         let register = || backlight::Registration::new(dev, MAX_BRIGHTNESS, link.clone());
         let backlight = dcs_backlight.then(register).transpose()?;
 
-        let dir = debugfs::Dir::new(&CString::try_from_fmt(fmt!("panel-{}", dev.name()))?);
-        let file = dir.read_callback_file(c"power_mode", link, &show_power_mode);
+        let mut files = debugfs::Dir::new(fmt!("panel-{}", dev.name()))?;
+        files.add(c"power_mode", PowerMode(link))?;
         Ok(Self {
-            _power_mode: KBox::pin_init(file, GFP_KERNEL)?,
+            _files: files,
             _backlight: backlight,
             _panel: panel,
         })
@@ -206,12 +205,17 @@ impl backlight::Ops for Link {
     }
 }
 
-fn show_power_mode(link: &Arc<Link>, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-    let state = link.state.lock();
-    match state.open.then(|| link.dsi.dcs_read(DCS_GET_POWER_MODE)) {
-        None => writeln!(f, "off"),
-        Some(Ok(mode)) => writeln!(f, "{mode:#04x}"),
-        Some(Err(error)) => writeln!(f, "no answer: {error:?}"),
+/// The file that asks the panel for its power mode.
+struct PowerMode(Arc<Link>);
+
+impl debugfs::File for PowerMode {
+    fn show(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let state = self.0.state.lock();
+        match state.open.then(|| self.0.dsi.dcs_read(DCS_GET_POWER_MODE)) {
+            None => writeln!(f, "off"),
+            Some(Ok(mode)) => writeln!(f, "{mode:#04x}"),
+            Some(Err(error)) => writeln!(f, "no answer: {error:?}"),
+        }
     }
 }
 

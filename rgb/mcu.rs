@@ -44,7 +44,7 @@ use support::{
 
 /// An MCU panel that DRM can find under the node of the output.
 pub(crate) struct Panel {
-    _files: debugfs::Files,
+    _files: kms::debugfs::Dir,
     _panel: panel::Panel,
     wires: Arc<Wires>,
 }
@@ -77,7 +77,7 @@ impl Panel {
         };
         let mut panel = panel::Panel::new(dev, info, KBox::new(controller, GFP_KERNEL)?)?;
         let can_read = link.mcu.is_some_and(|config| config.can_read);
-        let files = debugfs::Files::new(dev, &wires, can_read)?;
+        let files = debugfs::files(dev, &wires, can_read)?;
         panel.add();
         Ok(Self {
             _files: files,

@@ -7,54 +7,53 @@ use super::wires::{
     MAX_READ, //
 };
 use kernel::{
-    debugfs::{
-        Dir,
-        File, //
-    },
     device::Device,
     fmt,
     prelude::*,
-    str::CString,
     sync::Arc,
     uaccess::UserSliceReader, //
 };
+use kms::debugfs::{
+    Dir,
+    File, //
+};
 
-/// The files. Dropping them waits for their readers and writers.
-pub(super) struct Files {
-    _status: Pin<KBox<File<Arc<Wires>>>>,
-    _read: Option<Pin<KBox<File<Arc<Wires>>>>>,
+/// Makes `status` and, on a bus that can read, `read`.
+pub(super) fn files(dev: &Device, wires: &Arc<Wires>, can_read: bool) -> Result<Dir> {
+    let mut dir = Dir::new(fmt!("mcu-panel-{}", dev.name()))?;
+    dir.add(c"status", Status(wires.clone()))?;
+    if can_read {
+        dir.add(c"read", Read(wires.clone()))?;
+    }
+    Ok(dir)
 }
 
-impl Files {
-    /// Makes `status` and, on a bus that can read, `read`.
-    pub(super) fn new(dev: &Device, wires: &Arc<Wires>, can_read: bool) -> Result<Self> {
-        let name = CString::try_from_fmt(fmt!("mcu-panel-{}", dev.name()))?;
-        let dir = Dir::new(&name);
-        let status = dir.read_callback_file(c"status", wires.clone(), &show_status);
-        let read = || dir.read_write_callback_file(c"read", wires.clone(), &show_asked, &ask);
-        Ok(Self {
-            _status: KBox::pin_init(status, GFP_KERNEL)?,
-            _read: can_read
-                .then(|| KBox::pin_init(read(), GFP_KERNEL))
-                .transpose()?,
-        })
+struct Status(Arc<Wires>);
+
+impl File for Status {
+    fn show(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.show_status(f)
     }
 }
 
-fn show_status(wires: &Arc<Wires>, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-    wires.show_status(f)
-}
+struct Read(Arc<Wires>);
 
-fn show_asked(wires: &Arc<Wires>, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-    wires.show_asked(f)
-}
+impl File for Read {
+    fn show(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.show_asked(f)
+    }
 
-fn ask(wires: &Arc<Wires>, input: &mut UserSliceReader) -> Result {
-    let mut buffer = [0; 16];
-    let text = buffer.get_mut(..input.len()).ok_or(EINVAL)?;
-    input.read_slice(text)?;
-    let (command, count) = parse_request(text).ok_or(EINVAL)?;
-    wires.ask(command, count)
+    fn is_writable(&self) -> bool {
+        true
+    }
+
+    fn store(&self, mut input: UserSliceReader) -> Result {
+        let mut buffer = [0; 16];
+        let text = buffer.get_mut(..input.len()).ok_or(EINVAL)?;
+        input.read_slice(text)?;
+        let (command, count) = parse_request(text).ok_or(EINVAL)?;
+        self.0.ask(command, count)
+    }
 }
 
 /// Parses a command in hexadecimal, and an optional number of values in decimal.
