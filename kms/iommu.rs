@@ -9,6 +9,7 @@
 
 use crate::{
     bindings,
+    pm::Awake,
     raw_device, //
 };
 use core::ptr::NonNull;
@@ -84,7 +85,11 @@ impl Domain {
     }
 
     /// Moves `dev` into this space.
+    ///
+    /// It is resumed meanwhile. An IOMMU that is unused but not yet suspended takes no notice of
+    /// the move, and if the device then needs it before it suspends, it never does.
     pub(crate) fn attach(self: &Arc<Self>, dev: &Device<Bound>) -> Result<Attachment> {
+        let _awake = Awake::new(dev)?;
         // SAFETY: The domain and `dev` are valid.
         to_result(unsafe { bindings::rkms_iommu_attach(self.raw.0.as_ptr(), raw_device(dev)) })?;
         Ok(Attachment {
@@ -151,6 +156,8 @@ pub(crate) struct Attachment {
 
 impl Drop for Attachment {
     fn drop(&mut self) {
+        // As for `attach()`. A device that cannot be resumed reads nothing.
+        let _awake = Awake::new(&self.dev);
         // SAFETY: Both are valid, and `attach()` joined them.
         unsafe { bindings::rkms_iommu_detach(self.domain.raw.0.as_ptr(), raw_device(&self.dev)) };
     }

@@ -31,10 +31,7 @@ impl Runtime {
 
     /// Resumes the device, and keeps it so for as long as the guard lives.
     pub fn resume(&self) -> Result<Awake> {
-        // SAFETY: The device is valid.
-        to_result(unsafe { bindings::rkms_pm_runtime_resume_and_get(raw_device(&self.0)) })?;
-        // INVARIANT: The call took a usage count.
-        Ok(Awake(self.0.clone()))
+        Awake::new(&self.0)
     }
 }
 
@@ -45,6 +42,16 @@ impl Runtime {
 /// It owns one runtime-PM usage count of the device.
 #[must_use]
 pub struct Awake(ARef<Device>);
+
+impl Awake {
+    /// Resumes `dev`. Fails unless its runtime power management is enabled.
+    pub(crate) fn new(dev: &Device) -> Result<Self> {
+        // SAFETY: The device is valid.
+        to_result(unsafe { bindings::rkms_pm_runtime_resume_and_get(raw_device(dev)) })?;
+        // INVARIANT: The call took a usage count.
+        Ok(Self(dev.into()))
+    }
+}
 
 impl Drop for Awake {
     fn drop(&mut self) {
