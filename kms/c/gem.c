@@ -1,9 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-/*
- * Unplugging a DRM device empties every mapping of its buffers. The DMA helper cannot fill one
- * again, so a client that went on drawing would die of SIGBUS.
- */
+/* The DMA helper's buffers, less two faults of their mappings. */
 
 #include <linux/mm.h>
 #include <linux/slab.h>
@@ -11,7 +8,11 @@
 
 #include <drm/drm_gem_dma_helper.h>
 
-/* Maps a page of a contiguous buffer again. The mapping holds the object, and so its memory. */
+/*
+ * Unplugging a DRM device empties every mapping of its buffers. The helper cannot fill one again,
+ * so a client that went on drawing would die of SIGBUS. The mapping holds the object, and so its
+ * memory.
+ */
 static vm_fault_t contiguous_fault(struct vm_fault *vmf)
 {
 	struct drm_gem_object *object = vmf->vma->vm_private_data;
@@ -31,12 +32,24 @@ static const struct vm_operations_struct contiguous_vm_ops = {
 	.fault = contiguous_fault,
 };
 
+/* If it fails, the helper puts the object that @vma names, and so does its caller. */
+static int contiguous_mmap(struct drm_gem_object *object, struct vm_area_struct *vma)
+{
+	void *named = vma->vm_private_data;
+	int ret;
+
+	vma->vm_private_data = NULL;
+	ret = drm_gem_dma_object_mmap(object, vma);
+	vma->vm_private_data = named;
+	return ret;
+}
+
 static const struct drm_gem_object_funcs contiguous_funcs = {
 	.free = drm_gem_dma_object_free,
 	.print_info = drm_gem_dma_object_print_info,
 	.get_sg_table = drm_gem_dma_object_get_sg_table,
 	.vmap = drm_gem_dma_object_vmap,
-	.mmap = drm_gem_dma_object_mmap,
+	.mmap = contiguous_mmap,
 	.vm_ops = &contiguous_vm_ops,
 };
 
