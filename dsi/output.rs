@@ -267,9 +267,7 @@ impl Bridge for Output {
 
     /// The host takes data enable as active high, whatever `de-active` says.
     fn input_flags(&self, output: BusFlags) -> BusFlags {
-        let edges = [BusFlags::DRIVE_POSEDGE, BusFlags::DRIVE_NEGEDGE];
-        let edge = edges.into_iter().find(|&edge| output.contains(edge));
-        BusFlags::DE_HIGH | edge.unwrap_or_default()
+        BusFlags::DE_HIGH | output.drive_edge()
     }
 
     fn check(&self, stream: &Stream<'_>) -> Result {

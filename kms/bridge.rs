@@ -173,8 +173,8 @@ impl Registration {
         let node = Node::of(dev).ok_or(ENODEV)?;
 
         // SAFETY: `dev` is bound, so it can take a managed resource. `FUNCS` is in this module,
-        // which any user of the bridge depends on. `kmalloc()` aligns enough for a C structure
-        // and pointers.
+        // which our DRM device holds; another driver has to hold it as it would any bridge's.
+        // `kmalloc()` aligns enough for a C structure and pointers.
         let container: *mut Container = from_err_ptr(unsafe {
             bindings::__devm_drm_bridge_alloc(
                 crate::raw_device(dev),

@@ -25,7 +25,6 @@ mod plane;
 mod scene;
 mod vblank;
 
-pub(crate) use self::crtc::mcu_bus_of;
 pub use self::{
     adapter::Adapter,
     device::{
@@ -51,6 +50,10 @@ pub use self::{
         Flip,
         Vblank, //
     },
+};
+pub(crate) use self::{
+    crtc::mcu_bus_of,
+    output::hold_supplier, //
 };
 use crate::{
     mcu,

@@ -139,6 +139,12 @@ impl BusFlags {
     pub const fn contains(self, other: Self) -> bool {
         self.0 & other.0 == other.0
     }
+
+    /// Returns only the edge on which data is driven: the rising one, if both are set.
+    pub fn drive_edge(self) -> Self {
+        let mut edges = [Self::DRIVE_POSEDGE, Self::DRIVE_NEGEDGE].into_iter();
+        edges.find(|&edge| self.contains(edge)).unwrap_or_default()
+    }
 }
 
 impl core::ops::BitOr for BusFlags {

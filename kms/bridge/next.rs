@@ -4,6 +4,7 @@
 
 use crate::{
     bindings,
+    drm,
     of::Node, //
 };
 use core::ptr::NonNull;
@@ -43,12 +44,20 @@ impl Handle {
         self.0
     }
 
-    /// Finds the bridge that is listed under `node`.
-    fn find(node: &Node) -> Option<Self> {
-        // SAFETY: `node` is valid.
-        let bridge = unsafe { bindings::of_drm_find_and_get_bridge(node.as_raw()) };
-        // INVARIANT: The lookup took a reference.
+    /// Takes over a reference to a bridge, unless the pointer is null.
+    ///
+    /// # Safety
+    ///
+    /// `bridge` is null, or a reference that the caller gives up.
+    pub(crate) unsafe fn adopt(bridge: *mut bindings::drm_bridge) -> Option<Self> {
+        // INVARIANT: By the contract.
         (!bridge.is_null()).then(|| Self(bridge))
+    }
+
+    /// Finds the bridge that is listed under `node`.
+    pub(crate) fn find(node: &Node) -> Option<Self> {
+        // SAFETY: `node` is valid, and the lookup returns a reference or null.
+        unsafe { Self::adopt(bindings::of_drm_find_and_get_bridge(node.as_raw())) }
     }
 }
 
@@ -115,6 +124,8 @@ pub(super) struct Tail {
 impl Tail {
     /// Adds the panel or bridge of `node` to the chain.
     pub(super) fn append(&self, node: &Node, starts_first: bool) -> Result<Attached> {
+        // SAFETY: By the type invariant, the encoder is having its bridges attached.
+        unsafe { drm::hold_supplier(self.encoder, node) }?;
         if let Some(panel) = PanelRef::find(node)? {
             return self.append_panel(panel, starts_first);
         }
@@ -134,7 +145,8 @@ impl Tail {
     fn append_panel(&self, panel: PanelRef, starts_first: bool) -> Result<Attached> {
         // SAFETY: `self.bridge` is valid, and its type does not change.
         let kind = unsafe { (*self.bridge).type_ } as u32;
-        // SAFETY: The panel is valid, and was on the list a moment ago: its device is bound.
+        // SAFETY: The panel is valid. Its device is bound: on our encoders a link keeps it so, and
+        // any other DRM driver takes that on trust from every panel.
         let bridge = unsafe { bindings::drm_panel_bridge_add_typed(panel.0.as_ptr(), kind) };
         let bridge = from_err_ptr(bridge)?;
 

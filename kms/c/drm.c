@@ -104,6 +104,13 @@ static void put_module(struct drm_device *drm, void *module)
 	module_put(module);
 }
 
+/* A commit's worker, or fbdev's last client, can run this module's code until @drm is freed. */
+int rkms_drmm_hold_library(struct drm_device *drm)
+{
+	__module_get(THIS_MODULE);
+	return drmm_add_action_or_reset(drm, put_module, THIS_MODULE);
+}
+
 /*
  * The connector, and a commit that is being cleaned up, use a bridge after it has been detached.
  * So it stays for as long as @drm, and with it the driver of @dev, unless that is NULL.
@@ -148,6 +155,30 @@ int rkms_disable_all(struct drm_device *drm)
 	ret = drm_atomic_helper_disable_all(drm, &ctx);
 	DRM_MODESET_LOCK_ALL_END(drm, ctx, ret);
 
+	return ret;
+}
+
+/*
+ * Undoes drm_mode_config_helper_suspend(). The helper for that first makes every state anew, and
+ * crashes if it cannot. There is no need: the states that suspend has left say "off" already.
+ */
+int rkms_resume(struct drm_device *drm)
+{
+	struct drm_atomic_commit *saved = drm->mode_config.suspend_state;
+	struct drm_modeset_acquire_ctx ctx;
+	int ret;
+
+	if (!saved)
+		return 0;
+	drm->mode_config.suspend_state = NULL;
+
+	DRM_MODESET_LOCK_ALL_BEGIN(drm, ctx, 0, ret);
+	ret = drm_atomic_helper_commit_duplicated_state(saved, &ctx);
+	DRM_MODESET_LOCK_ALL_END(drm, ctx, ret);
+	drm_atomic_commit_put(saved);
+
+	drm_client_dev_resume(drm);
+	drm_kms_helper_poll_enable(drm);
 	return ret;
 }
 

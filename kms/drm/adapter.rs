@@ -98,7 +98,7 @@ unsafe extern "C" fn suspend(dev: *mut bindings::device) -> c_int {
 /// As for [`drm_of`].
 unsafe extern "C" fn resume(dev: *mut bindings::device) -> c_int {
     // SAFETY: By the contract.
-    unsafe { bindings::drm_mode_config_helper_resume(drm_of(dev)) }
+    unsafe { bindings::rkms_resume(drm_of(dev)) }
 }
 
 /// # Safety

@@ -102,7 +102,8 @@ impl<'a> Builder<'a> {
     /// Makes a device, with no pipes, whose buffers are read by `engines`.
     ///
     /// If those are behind IOMMUs, buffers are single pages in one address space that they share.
-    /// If they are not, buffers are contiguous. A mixture is refused.
+    /// They then need runtime power management. If they are not, buffers are contiguous. A mixture
+    /// is refused.
     pub fn new(
         dev: &'a Device<Bound>,
         info: &'static DriverInfo,
@@ -158,6 +159,7 @@ impl<'a> Builder<'a> {
 
         // SAFETY: Nothing else can reach the device. The strings live as long as it does.
         unsafe {
+            to_result(bindings::rkms_drmm_hold_library(drm))?;
             let mut driver = DRIVER;
             gem::choose(&mut driver, paged);
             driver.name = bindings::rkms_drmm_kstrdup(drm, info.name.as_char_ptr());
@@ -278,9 +280,9 @@ impl Drop for Registration<'_> {
     fn drop(&mut self) {
         let (drm, shared) = (self.drm, Shared::of(self.drm));
         // SAFETY: By the type invariant. Unplugging ends sysfs and debugfs, and has the atomic
-        // check refuse to turn a CRTC on.
-        // The gate then waits for the ioctls that had begun, and the last commit for
-        // those before it. After that nothing can turn a CRTC on or reach an encoder.
+        // check refuse to turn a CRTC on. The gate then waits for the ioctls that had begun, and
+        // the last commit for those before it. After that only the closing of fbdev can reach the
+        // bridges, to lock them, and it takes the connection lock first.
         unsafe {
             if self.stage == Stage::Registered {
                 bindings::drm_kms_helper_poll_fini(drm);
@@ -291,7 +293,10 @@ impl Drop for Registration<'_> {
                 self.shut_down();
             }
             if self.stage >= Stage::Configured {
+                let connections = &raw mut (*drm).mode_config.connection_mutex;
+                bindings::drm_modeset_lock(connections, ptr::null_mut());
                 Crtc::all(drm).for_each(|crtc| crtc.retire());
+                bindings::drm_modeset_unlock(connections);
             }
             (*shared).domain = None;
             bindings::up_write(&raw mut (*shared).gate);

@@ -51,20 +51,6 @@ pub(super) struct Output {
     connector: Cell<*mut bindings::drm_connector>,
 }
 
-/// Takes over a reference to a bridge, unless the pointer is null.
-///
-/// # Safety
-///
-/// `bridge` is null, or a reference that the caller gives up.
-unsafe fn adopt(bridge: *mut bindings::drm_bridge) -> Option<Handle> {
-    // SAFETY: By the contract. The handle takes a reference of its own.
-    (!bridge.is_null()).then(|| unsafe {
-        let handle = Handle::from_raw(bridge);
-        bindings::drm_bridge_put(bridge);
-        handle
-    })
-}
-
 impl Output {
     /// Joins `crtc` to the bridge of `node`, and makes `dev` depend on every device in the chain.
     ///
@@ -78,9 +64,7 @@ impl Output {
         node: &Node,
     ) -> Result {
         Supplier::link(dev, node)?;
-        // SAFETY: The node is valid, and the call returns a reference or null.
-        let first = unsafe { adopt(bindings::of_drm_find_and_get_bridge(node.as_raw())) };
-        let first = first.ok_or_else(|| {
+        let first = Handle::find(node).ok_or_else(|| {
             node.probe_error(
                 dev,
                 ENODEV,
@@ -141,7 +125,7 @@ impl Output {
             // SAFETY: `drm` and the bridge are valid, and `foreign` is null or bound.
             to_result(unsafe { bindings::rkms_drmm_hold_bridge(drm, bridge, foreign) })?;
             // SAFETY: The bridge is attached, and the call returns a reference or null.
-            link = unsafe { adopt(bindings::rkms_next_bridge(bridge)) };
+            link = unsafe { Handle::adopt(bindings::rkms_next_bridge(bridge)) };
         }
 
         // SAFETY: The chain is complete. The connector is a managed resource of `drm`.
@@ -177,6 +161,24 @@ impl Output {
     }
 }
 
+/// If `encoder` is ours, keeps the device of `node` bound for as long as the DRM device is.
+///
+/// Fails with `EPROBE_DEFER` if it is not bound yet.
+///
+/// # Safety
+///
+/// `encoder` is an encoder of any driver, which is attaching its bridges.
+pub(crate) unsafe fn hold_supplier(encoder: *mut bindings::drm_encoder, node: &Node) -> Result {
+    // SAFETY: By the contract. Ours attach their bridges only while their device is being probed.
+    unsafe {
+        if ptr::eq((*encoder).funcs, &FUNCS) {
+            let consumer = (*(*encoder).dev).dev;
+            from_err_ptr(bindings::rkms_link_supplier(consumer, node.as_raw()))?;
+        }
+    }
+    Ok(())
+}
+
 static FUNCS: bindings::drm_encoder_funcs = bindings::drm_encoder_funcs {
     destroy: Some(bindings::drm_encoder_cleanup),
     // SAFETY: The other callbacks are optional.
@@ -202,7 +204,7 @@ unsafe extern "C" fn check(
     // SAFETY: By the contract. The encoder can only be on one of our CRTCs, whose state is a
     // `State` that no other thread can reach yet.
     unsafe {
-        let Some(first) = adopt(bindings::rkms_first_bridge(encoder)) else {
+        let Some(first) = Handle::adopt(bindings::rkms_first_bridge(encoder)) else {
             return ENODEV.to_errno();
         };
         let commit = (*connector_state).state;
