@@ -83,16 +83,9 @@ impl Link {
         route: &Route<Node>,
         layout: &dyn Layout,
     ) -> Result {
-        let port = layout
-            .ports()
-            .get(graph::id(&route.port) as usize)
-            .ok_or(EINVAL)?;
-        if self.swap != Swap::default() && !port.colour.swap_rb.exists() {
-            let why = fmt!(
-                "swap-rb, swap-rg, swap-gb: no source confirms these on this VOP; remove them"
-            );
-            return Err(route.output.probe_error(dev, EINVAL, why));
-        }
+        support::log::probe(dev, |sink| {
+            self.swap.check(route, sink).map_err(support::refused)
+        })?;
         if let Some(field) = layout.pad_invert(self) {
             self.pad_invert = Some((Grf::of(dev, &route.output)?, field));
         }

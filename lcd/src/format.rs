@@ -5,6 +5,8 @@
 use crate::{
     caution,
     refuse,
+    route::Route,
+    soc::Layout,
     timing,
     tree,
     Node,
@@ -366,5 +368,18 @@ impl Swap {
             red_green: set("swap-rg"),
             green_blue: set("swap-gb"),
         }
+    }
+
+    /// Refuses a swap that the VOP of `route` has no known register for.
+    pub fn check<N: Node>(self, route: &Route<N>, sink: &mut dyn Sink) -> Result<()> {
+        if self != Self::default() && route.soc.layout == Layout::Rk3036 {
+            return refuse!(
+                sink,
+                Place::node(&route.output),
+                "swap-rb, swap-rg, swap-gb: no source confirms these on this VOP",
+                "remove them"
+            );
+        }
+        Ok(())
     }
 }

@@ -93,6 +93,13 @@ fn gamma_is_applied_and_removed() {
 }
 
 #[test]
+fn a_swap_is_refused_on_rk3128() {
+    let board = Scenario::new("rk3128").overlay(rgb_panel(WIDTH, HEIGHT, "swap-rb;"));
+    let run = board.sh("test ! -e /dev/dri/card0").run();
+    run.assert_logged(&["swap-rb", "no source confirms", "remove them"]);
+}
+
+#[test]
 fn swaps_exchange_the_channels_that_they_name() {
     let swaps = [
         ("swap-rb", [2, 1, 0]),

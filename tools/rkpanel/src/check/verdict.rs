@@ -3,7 +3,7 @@
 //! Walks a whole tree as the modules do, with the same calls into `lcd`.
 
 use lcd::route::{self, Route};
-use lcd::{dsi, graph, lvds, panel::Kind, refuse, rgb};
+use lcd::{dsi, format::Swap, graph, lvds, panel::Kind, refuse, rgb};
 use lcd::{BusFormat, Interface, Panel, Place, Quiet, Refused, Sink, Soc, Timing};
 
 use super::report::{Findings, Level, Mode, PanelReport, Report};
@@ -228,6 +228,7 @@ impl<'a> Link<'a> {
                 "point the output's endpoint at this panel, or disable the panel"
             );
         }
+        Swap::parse(&far).check(&route, findings)?;
         if direct {
             check_place(node, panel.kind, output, interface, findings)?;
         }
