@@ -13,6 +13,7 @@
 //! A test that fails while it holds a [`Run`] keeps that run's files, and says where they are.
 
 mod bars;
+pub mod compared;
 mod inputs;
 mod panels;
 mod parallel;

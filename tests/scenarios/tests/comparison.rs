@@ -47,6 +47,8 @@ const REASONS: &[(Layout, u32, u32, &str)] = &[
 /// On four lanes so small a panel is too slow for mainline, which then stops the escape clock.
 const TWO_LANES: &str = "&test_dsi { dsi,lanes = <2>; };";
 
+const PHY: &str = r#"&video_phy { status = "okay"; };"#;
+
 struct Case {
     soc: &'static str,
     layout: Layout,
@@ -83,63 +85,38 @@ fn xga_panel(output: &str) -> String {
     )
 }
 
-fn cases() -> Vec<Case> {
-    let case = |soc, layout, output, vop, overlay, expected| Case {
+fn case(layout: Layout, (soc, output, vop): compared::Path) -> Case {
+    let (overlay, expected) = match (output, layout) {
+        ("rgb", Lite) => (rgb_panel(160, 120, ""), smpte(160, 120)),
+        ("dsi", Lite) => (dsi_panel(160, 120, "") + TWO_LANES + PHY, smpte(160, 120)),
+        ("dsi", Full) => (dsi_panel(160, 120, "") + TWO_LANES, smpte(160, 120)),
+        _ => (xga_panel(output), smpte(1024, 768)),
+    };
+    Case {
         soc,
         layout,
         output,
         vop,
         overlay,
         expected,
-    };
-    let small = || smpte(160, 120);
-    let rgb = |soc, vop, format: &str, bits| {
-        let wiring = format!("&test_rgb {{ bus-format = <MEDIA_BUS_FMT_{format}>; }};");
-        case(
-            soc,
-            Lite,
-            "rgb",
-            vop,
-            rgb_panel(160, 120, "") + &wiring,
-            quantise(&small(), bits),
-        )
-    };
-    let dsi = |soc, layout, vop| {
-        let mut overlay = dsi_panel(160, 120, "") + TWO_LANES;
-        if layout == Lite {
-            overlay += r#"&video_phy { status = "okay"; };"#;
-        }
-        case(soc, layout, "dsi", vop, overlay, small())
-    };
-    let xga = |soc, layout, output, vop| {
-        case(
-            soc,
-            layout,
-            output,
-            vop,
-            xga_panel(output),
-            smpte(1024, 768),
-        )
-    };
-    vec![
-        rgb("px30", "vopb", "RGB888_1X24", [8, 8, 8]),
-        rgb("px30", "vopb", "RGB666_1X18", [6, 6, 6]),
-        rgb("px30", "vopb", "RGB666_1X24_CPADHI", [6, 6, 6]),
-        rgb("px30", "vopb", "RGB565_1X16", [5, 6, 5]),
-        rgb("rk3506", "vop", "RGB888_1X24", [8, 8, 8]),
-        dsi("px30", Lite, "vopb"),
-        dsi("px30", Lite, "vopl"),
-        dsi("rv1126", Lite, "vop"),
-        dsi("rk3506", Lite, "vop"),
-        xga("px30", Lite, "lvds", "vopb"),
-        dsi("rk3288", Full, "vopb"),
-        dsi("rk3288", Full, "vopl"),
-        xga("rk3288", Full, "rgb", "vopb"),
-        xga("rk3288", Full, "lvds", "vopl"),
-        dsi("rk3368", Full, "vop"),
-        dsi("rk3399", Full, "vopb"),
-        dsi("rk3399", Full, "vopl"),
-    ]
+    }
+}
+
+fn cases() -> Vec<Case> {
+    let narrow_buses = [
+        ("RGB666_1X18", [6, 6, 6]),
+        ("RGB666_1X24_CPADHI", [6, 6, 6]),
+        ("RGB565_1X16", [5, 6, 5]),
+    ];
+    let narrow = narrow_buses.map(|(format, bits)| {
+        let mut case = case(Lite, ("px30", "rgb", "vopb"));
+        case.overlay += &format!("&test_rgb {{ bus-format = <MEDIA_BUS_FMT_{format}>; }};");
+        case.expected = quantise(&case.expected, bits);
+        case
+    });
+    let lite = compared::LITE.iter().map(|&path| case(Lite, path));
+    let full = compared::FULL.iter().map(|&path| case(Full, path));
+    lite.chain(narrow).chain(full).collect()
 }
 
 /// Lights the panel, checks the picture and returns the VOP's latched registers.

@@ -10,19 +10,6 @@ use scenarios::*;
 
 const INTERFACES: [&str; 4] = ["rgb", "mcu", "dsi", "lvds"];
 
-/// The paths that `comparison.rs`, `vop2.rs` and `dsi/socs.rs` also light with mainline's driver.
-const CROSS_CHECKED: [(&str, &[&str]); 9] = [
-    ("px30", &["rgb", "dsi", "lvds"]),
-    ("rk3128", &["dsi"]),
-    ("rk3288", &["rgb", "dsi", "lvds"]),
-    ("rk3368", &["dsi"]),
-    ("rk3399", &["dsi"]),
-    ("rk3506", &["rgb", "dsi"]),
-    ("rk3568", &["rgb", "dsi"]),
-    ("rk3576", &["dsi"]),
-    ("rv1126", &["dsi"]),
-];
-
 const PAGE: &str = "Documentation/support.rst";
 const MARKER: &str = ".. What follows is generated.\n";
 
@@ -40,9 +27,7 @@ fn level(soc: &Soc, interface: &str) -> Level {
         "dsi" => soc.dsi.is_some(),
         _ => soc.lvds.is_some(),
     };
-    let mut listed = CROSS_CHECKED.iter();
-    let compared = listed.any(|(id, paths)| *id == soc.ids[0] && paths.contains(&interface));
-    match (supported, compared) {
+    match (supported, compared::includes(soc.ids[0], interface)) {
         (false, _) => Level::Unsupported,
         (true, false) => Level::Model,
         (true, true) => Level::CrossChecked,
@@ -137,7 +122,11 @@ fn rgb(soc: &Soc) -> Option<Vec<String>> {
         McuSupport::Present(mcu) => mhz(Some(mcu.max_dclk_khz)),
     };
     let formats = Vec::from_iter(names.map(|(_, name)| name)).join(", ");
-    Some(vec![formats, mhz(rgb.max_dclk_khz), mcu])
+    let ports = soc
+        .ports()
+        .filter(|port| port.outputs.contains(&Interface::Rgb));
+    let fastest_port = ports.filter_map(|port| port.max_dclk_khz).max();
+    Some(vec![formats, mhz(rgb.max_dclk_khz.or(fastest_port)), mcu])
 }
 
 fn serial_links(soc: &Soc) -> Option<Vec<String>> {

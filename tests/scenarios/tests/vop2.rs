@@ -3,7 +3,7 @@
 //! VOP2, and the VOP of RK3126, under our drivers and under mainline's: the same pictures, and a
 //! reason for every bit in which the registers differ.
 
-use scenarios::{dsi_panel, parallel, rgb_panel, Pattern, Report, Scenario};
+use scenarios::{compared, dsi_panel, parallel, rgb_panel, Pattern, Report, Scenario};
 use std::collections::{BTreeMap, BTreeSet};
 
 const WIDTH: u32 = 160;
@@ -56,17 +56,6 @@ struct Case {
     output: &'static str,
     source: &'static str,
 }
-
-/// Mainline has RGB only on RK356x, and no primary plane for the third port of RK3576.
-const CASES: [(&str, &str, &str); 7] = [
-    ("rk3128", "dsi", "vop"),
-    ("rk3566", "rgb", "vp2"),
-    ("rk3568", "rgb", "vp2"),
-    ("rk3568", "dsi", "vp0"),
-    ("rk3568", "dsi", "vp1"),
-    ("rk3576", "dsi", "vp0"),
-    ("rk3576", "dsi", "vp1"),
-];
 
 /// Mainline's DSI driver never initialises the PHY of RK3576, and so never enables its clocks.
 const UNGATED_PHY: &str = r#"
@@ -179,7 +168,7 @@ impl Case {
 
 #[test]
 fn both_drivers_show_the_same_and_every_difference_has_a_reason() {
-    let cases = CASES.map(|(soc, output, source)| {
+    let cases = compared::OTHER.iter().map(|&(soc, output, source)| {
         (
             format!("{soc} {source} {output}"),
             Case {
