@@ -26,7 +26,9 @@
 //! | `fbdev PATTERN` | Draws on `/dev/fb0` |
 //! | `sh COMMAND`, `spawn COMMAND`, `wait` | Runs a shell command, now or in the background |
 //! | `try STEP`, `fails STEP` | Runs a step that may fail, or that must |
+//! | `starve STEP` | Runs a step with each of its allocations failing in turn; the next try must work |
 //! | `close` | Closes the device; the next step that needs it opens it again |
+//! | `open` | Opens the device anew, and has its modes probed |
 //!
 //! A LAYER is any of `format=FOURCC` (`XR24`), `pattern=KIND:SEED` (`noise:0`; see [`Pattern`]),
 //! `size=W,H` (the mode's), `at=X,Y`, `scale=W,H`, `translucent`, `import=DRIVER` (draw in a
@@ -49,10 +51,12 @@ mod random;
 mod scene;
 mod screen;
 mod session;
+mod starve;
 mod step;
 
 pub use pattern::Pattern;
 pub use picture::Picture;
+pub use starve::starve;
 
 use anyhow::{Context, Result};
 

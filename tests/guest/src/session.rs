@@ -11,6 +11,7 @@ use crate::{
     random,
     scene::{Axis, Gamma, Layer, Mode, Scene, SETTINGS},
     screen::Screen,
+    starve,
     step::{number, Arguments},
     Pattern,
 };
@@ -237,7 +238,19 @@ impl Session {
                 Ok(()) => bail!("it succeeded"),
                 Err(error) => println!("fails\n    {text}: {error:#}"),
             },
+            "starve" => {
+                let mut failed = 0;
+                while starve(failed + 1, || drop(self.step(text)))? {
+                    failed += 1;
+                    self.step(text).context("the next attempt")?;
+                }
+                println!("starve failed={failed}");
+            }
             "close" => self.display = None,
+            "open" => {
+                self.display = None;
+                self.display = Some(Display::open()?);
+            }
             "fbdev" => fbdev::draw(text.parse()?)?,
             _ => match &mut self.display {
                 Some(display) => display.step(name, text)?,

@@ -45,20 +45,24 @@ fn stress(rig: &Rig, steps: &str) -> Run {
     run
 }
 
+fn disable_iommus(rig: &mut Rig) {
+    let iommus: &[&str] = match &*rig.soc {
+        "px30" | "rk3399" => &["vopb_mmu", "vopl_mmu"],
+        "rk3568" => &["vop_mmu"],
+        _ => &[],
+    };
+    for label in iommus {
+        rig.fragments += &format!("&{label} {{ status = \"disabled\"; }};\n");
+    }
+}
+
 #[test]
 fn each_call_of_probe_and_enable_can_fail() {
     // The kernel's own drivers of the IOMMU, the Innosilicon PHY, spi-gpio and pwm-backlight do
     // not survive a clock, line or supply that fails, so theirs are left out.
     let paths = layouts().into_iter().chain([path("rk3506", Link::Mcu)]);
     parallel(paths, |mut rig| {
-        let iommus: &[&str] = match &*rig.soc {
-            "px30" | "rk3399" => &["vopb_mmu", "vopl_mmu"],
-            "rk3568" => &["vop_mmu"],
-            _ => &[],
-        };
-        for label in iommus {
-            rig.fragments += &format!("&{label} {{ status = \"disabled\"; }};\n");
-        }
+        disable_iommus(&mut rig);
         rig.fragments += r#"&{/} { steady: regulator-steady {
             compatible = "regulator-fixed"; regulator-name = "steady"; regulator-always-on;
         }; };
@@ -69,52 +73,59 @@ fn each_call_of_probe_and_enable_can_fail() {
     });
 }
 
-/// Returns the step that goes on after the allocation at which the kernel itself has crashed.
-///
-/// If DRM cannot allocate the device of a minor, it releases the error code as if it were one.
-fn after_drm_minor_crash(run: &Run) -> Option<String> {
-    run.log_lines(&["RIP:", "kobject_put"]).first()?;
-    // That is where a device at `ERR_PTR(-ENOMEM)` has its state.
-    run.log_lines(&["fault at addr 0x30,"]).first()?;
-    let last = run.log_lines(&["stress: Allocation"]).pop()?;
-    let (_, nth) = last.split_once("display-subsystem=")?;
-    let next = nth.trim().parse::<u32>().ok()? + 1;
-    Some(format!("allocations=display-subsystem={next}"))
-}
-
 #[test]
 fn each_allocation_of_probe_and_enable_can_fail() {
     parallel(layouts().into_iter().chain(buses()), |rig| {
         // Up to its panel, the SPI path is the RGB path of the same SoC.
         let (step, sweeps) = match rig.link {
             Link::Spi => ("allocations=spi", 2),
-            _ => ("allocations", 4),
+            _ => ("allocations", 5),
         };
-        let (mut step, mut failed) = (String::from(step), Vec::new());
-        // A minor's device takes two allocations, but their numbers shift a little with each boot.
-        const MAX_CRASHES: u32 = 12;
-        for crashes in 0..=MAX_CRASHES {
-            let run = stress_scenario(&rig, &step).try_run();
-            failed.extend(run.values::<u32>("Allocation", "failed"));
-            match after_drm_minor_crash(&run).filter(|_| crashes < MAX_CRASHES) {
-                Some(next) => {
-                    assert_eq!(run.log_lines(&["WARNING:"]), [""; 0]);
-                    step = next;
-                }
-                None => {
-                    // kmemleak's count in the log includes the one leak that `stress` overlooks.
-                    let failures = run.report["failures"].as_array().expect("a list");
-                    let mut others = failures.iter().map(ToString::to_string);
-                    let clean = others.all(|text| text.contains("new suspected memory leaks"));
-                    assert!(clean, "{}", run.summary());
-                    break;
-                }
-            }
-        }
+        let run = stress_scenario(&rig, step).try_run();
+        // kmemleak's count in the log includes the one leak that `stress` overlooks.
+        let failures = run.report["failures"].as_array().expect("a list");
+        let mut others = failures.iter().map(ToString::to_string);
+        let clean = others.all(|text| text.contains("new suspected memory leaks"));
+        assert!(clean, "{}", run.summary());
+
+        let failed = run.values::<u32>("Allocation", "failed");
         println!("{} {:?}: {failed:?}", rig.soc, rig.link);
         assert!(failed.len() >= sweeps, "{failed:?}");
         assert!(failed.iter().all(|&count| count >= 5), "{failed:?}");
     });
+}
+
+#[test]
+fn each_allocation_of_suspend_and_resume_can_fail() {
+    parallel(
+        [path("px30", Link::Rgb), path("rk3568", Link::Dsi)],
+        |rig| {
+            let failed: u32 = stress(&rig, "sleep").value("Allocation", "failed");
+            assert!(failed >= 20, "{failed}");
+        },
+    );
+}
+
+#[test]
+fn each_allocation_for_a_buffer_and_its_commit_can_fail() {
+    // Mapping a buffer of over 2 MiB always takes a new page table.
+    let cases = [("paged", "64,48"), ("contiguous", "1280,512")];
+    parallel(cases.map(|case| (case.0, case)), |(memory, size)| {
+        let (_, mut rig) = path("px30", Link::Rgb);
+        if memory == "contiguous" {
+            disable_iommus(&mut rig);
+        }
+        let run = stress(&rig, &format!("'client=plane 1 size={size}'"));
+        let failed: u32 = run.value("starve", "failed");
+        assert!(failed >= 20, "{failed}");
+    });
+}
+
+#[test]
+fn each_allocation_for_opening_the_device_and_its_modes_can_fail() {
+    let (_, rig) = path("px30", Link::Rgb);
+    let failed: u32 = stress(&rig, "client=open").value("starve", "failed");
+    assert!(failed >= 20, "{failed}");
 }
 
 #[test]
@@ -139,15 +150,29 @@ fn the_modules_load_and_unload_in_any_order_200_times() {
     parallel(
         paths.map(|((name, rig), n)| (name, (rig, n))),
         |(rig, n)| {
-            // UML's KASAN keeps the redzones of an unloaded module, and blames the next one there.
-            let run = rig
-                .scenario()
-                .unloaded()
-                .sh(format!("stress --release cycles={n}"))
-                .run();
+            let run = stress(&rig, &format!("cycles={n}"));
             assert_eq!(run.value::<u32>("cycles", "done"), n);
         },
     );
+}
+
+#[test]
+fn a_debugfs_file_can_stay_open_while_its_driver_is_unloaded() {
+    let cases = [
+        (path("px30", Link::Dsi), "panel-*/power_mode", "panel"),
+        (path("rk3506", Link::Mcu), "mcu-panel-*/status", "rgb"),
+    ];
+    let cases = cases.map(|((name, rig), file, module)| (name, (rig, file, module)));
+    parallel(cases, |(rig, file, module)| {
+        let run = rig.scenario().debug().sh(format!(
+            "exec 3<$(echo /sys/kernel/debug/{file})
+            board unload {module}
+            cat <&3 2>after.txt || true
+            exec 3<&-
+            board unload"
+        ));
+        assert!(run.run().text("after.txt").contains("Input/output error"));
+    });
 }
 
 /// Withholds the interrupts of `kind` from a client that flips and then switches off.

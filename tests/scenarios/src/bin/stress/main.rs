@@ -5,12 +5,13 @@
 //! It loads the display modules, takes each argument as a step, and unloads them. After every
 //! mishap the display has to light again and then switch everything off; at the end there must be
 //! no leak. Results are lines of the form `STEP KEY=VALUE...`. `stress --leaks` only looks for leaks.
-//! `--release` before the steps leaves out what only the debug kernel has.
 //!
 //! | Step | Does |
 //! |---|---|
 //! | `calls` | Fails each call to the board in turn, in every probe and in enable |
-//! | `allocations[=DEVICE=N]` | The same for allocations, from the Nth of that device's probe on |
+//! | `allocations[=NAME]` | The same for allocations, less the devices whose names sort before NAME |
+//! | `sleep` | Fails each allocation of system suspend and resume in turn |
+//! | `client=STEP` | The same for a step of `kmsclient` |
 //! | `unbind` | Unbinds each device under a client that flips, and binds it again |
 //! | `cycles=N` | Loads, lights and unloads N times, in ever different orders |
 
@@ -23,9 +24,11 @@ use system::{await_display, await_light, board, eventually, run, Device, Fault, 
 /// No probe or commit makes anywhere near this many calls.
 const MAX_FAULTS: u32 = 20_000;
 
-/// Lighting the display costs more than a probe. Past so many faults, the next probe stands in for it.
-const ALWAYS_RELIT: u32 = 32;
-const RELIT_EVERY: u32 = 16;
+/// If an allocation fails in here, Linux 7.3 releases the error code as if it were a device.
+const CRASHES: &str = "drm_sysfs_minor_alloc";
+
+/// The part of fbdev's set-up that calls the driver. DRM's own parts leak when they fail.
+const FBDEV_BUFFER: &str = "drm_client_buffer_create_dumb";
 
 /// How long DRM may hold back the first hotplug event.
 const HOTPLUG_DELAY: Duration = Duration::from_millis(1500);
@@ -76,24 +79,21 @@ impl Stress {
         })
     }
 
-    /// Runs `attempt` with fault `first` and each later one that is reached, and checks the recovery.
+    /// Runs `attempt` with each fault that is reached, and checks the recovery.
     fn sweep(
         &self,
-        (what, first): (&str, u32),
+        what: &str,
         fault: Fault,
         attempt: impl Fn(u32) -> Result<bool>,
         recover: impl Fn() -> Result<()>,
     ) -> Result<()> {
-        for nth in first..MAX_FAULTS {
+        for nth in 1..MAX_FAULTS {
             let round = || {
                 fs::write("/dev/kmsg", format!("stress: {fault:?} {what}={nth}\n"))?;
                 let reached = attempt(nth)?;
-                if !reached || nth <= ALWAYS_RELIT || nth % RELIT_EVERY == 0 {
-                    recover().context("the next attempt")?;
-                    self.light().context("the next attempt")?;
-                    self.darken()?;
-                }
-                anyhow::Ok(reached)
+                recover().context("the next attempt")?;
+                self.light().context("the next attempt")?;
+                self.darken().map(|()| reached)
             };
             if !round().with_context(|| format!("{what}: {fault:?} {nth}"))? {
                 println!("{fault:?} in={what} failed={}", nth - 1);
@@ -103,42 +103,62 @@ impl Stress {
         bail!("{what}: the faults never run out")
     }
 
-    /// Sweeps enable and the probe of each device whose name is not before `from`, or goes on from
-    /// `DEVICE=N`.
+    /// Sweeps enable, and the probe of each device whose name is not before `from`.
     fn fail_each(&self, fault: Fault, from: &str) -> Result<()> {
         sleep(HOTPLUG_DELAY);
         self.darken()?;
-        let (start, first) = from.split_once('=').unwrap_or((from, "1"));
-        if !from.contains('=') {
-            let attempt = |nth| {
-                let reached = fault.inject(nth, &Trigger::display(true)?)?;
-                self.darken().map(|()| reached)
-            };
-            self.sweep(("enable", 1), fault, attempt, || Ok(()))?;
-        }
-        for device in Device::all()?.iter().filter(|d| *d.name >= *start) {
-            let attempt = |nth| {
-                device.set_bound(false)?;
-                let reached = fault.inject(nth, &device.trigger("bind")?)?;
-                // The sweep ends where fbdev's set-up begins, which can leak its buffer.
-                let in_fbdev = device.name == "display-subsystem"
-                    && device.is_bound()
-                    && !system::has_display();
-                let reached = reached && !in_fbdev;
-                // It may have bound without its debugfs files or its fbdev.
-                device.set_bound(false)?;
-                self.await_rest_if_gone().map(|()| reached)
-            };
-            let first = if device.name == start {
-                first.parse()?
-            } else {
-                1
-            };
-            self.sweep((&device.name, first), fault, attempt, || {
-                device.set_bound(true)
-            })?;
+        let attempt = |nth| {
+            let reached = fault.inject(nth, &Trigger::display(true)?)?;
+            self.darken().map(|()| reached)
+        };
+        self.sweep("enable", fault, attempt, || Ok(()))?;
+
+        system::filter("reject", Some(CRASHES))?;
+        for device in Device::all()?.iter().filter(|d| *d.name >= *from) {
+            self.fail_probe(&device.name, device, fault, true)?;
+            if let (Fault::Allocation, "display-subsystem") = (fault, &*device.name) {
+                system::filter("require", Some(FBDEV_BUFFER))?;
+                self.fail_probe("fbdev", device, fault, false)?;
+                system::filter("require", None)?;
+            }
         }
         Ok(())
+    }
+
+    /// Sweeps the probe of `device`, to its end or `until_fbdev` is being set up.
+    fn fail_probe(
+        &self,
+        what: &str,
+        device: &Device,
+        fault: Fault,
+        until_fbdev: bool,
+    ) -> Result<()> {
+        let attempt = |nth| {
+            device.set_bound(false)?;
+            let reached = fault.inject(nth, &device.trigger("bind")?)?;
+            let in_fbdev =
+                device.name == "display-subsystem" && device.is_bound() && !system::has_display();
+            // It may have bound without its debugfs files or its fbdev.
+            device.set_bound(false)?;
+            self.await_rest_if_gone()?;
+            Ok(reached && !(until_fbdev && in_fbdev))
+        };
+        self.sweep(what, fault, attempt, || device.set_bound(true))
+    }
+
+    fn fail_sleep(&self) -> Result<()> {
+        let attempt = |nth| {
+            self.light()?;
+            let reached = Fault::Allocation.inject(nth, &Trigger::sleep()?)?;
+            self.darken().map(|()| reached)
+        };
+        self.sweep("sleep", Fault::Allocation, attempt, || Ok(()))
+    }
+
+    fn fail_client(&self, step: &str) -> Result<()> {
+        let steps = ["show", &format!("starve {step}"), "show", "check"];
+        system::with_single_pages(|| run("kmsclient", &steps))?;
+        self.darken()
     }
 
     fn unbind_each(&self) -> Result<()> {
@@ -214,6 +234,8 @@ impl Stress {
         match name {
             "calls" => self.fail_each(Fault::Call, value),
             "allocations" => self.fail_each(Fault::Allocation, value),
+            "sleep" => self.fail_sleep(),
+            "client" => self.fail_client(value),
             "unbind" => self.unbind_each(),
             "cycles" => self.cycle(value.parse()?),
             _ => bail!("there is no such step"),
@@ -236,11 +258,7 @@ fn main() -> Result<()> {
     if std::env::args().nth(1).as_deref() == Some("--leaks") {
         return system::check_leaks();
     }
-    let mut steps = std::env::args().skip(1).peekable();
-    let debug_kernel = steps.next_if_eq("--release").is_none();
-    if debug_kernel {
-        Fault::prepare()?;
-    }
+    Fault::prepare()?;
     board("set spare-phy-clocks 1")?;
     fs::write("/proc/sys/kernel/printk_devkmsg", "on\n")?;
     let stress = Stress {
@@ -248,14 +266,11 @@ fn main() -> Result<()> {
     };
     run("board", &["load"])?;
     await_display()?;
-    for step in steps {
+    for step in std::env::args().skip(1) {
         stress.step(&step).with_context(|| step.clone())?;
     }
     run("kmsclient", &["show", "check"])?;
     run("board", &["unload"])?;
     stress.await_rest()?;
-    if debug_kernel {
-        system::check_leaks()?;
-    }
-    Ok(())
+    system::check_leaks()
 }

@@ -6,6 +6,7 @@ use anyhow::{bail, ensure, Context, Result};
 use serde_json::Value;
 use std::fs::{self, File};
 use std::io::{Read, Write};
+use std::ops::Range;
 use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 use std::{process::Command, thread::sleep, time::Duration};
@@ -82,6 +83,15 @@ impl Trigger {
         Self::new(&Path::new(FBDEV).join("blank"), if on { "0" } else { "4" })
     }
 
+    /// Suspends every device and at once resumes it, all in the caller's own task.
+    pub(crate) fn sleep() -> Result<Self> {
+        fs::write("/sys/power/pm_async", "0")?;
+        fs::write("/sys/power/pm_test", "devices")?;
+        fs::write("/sys/power/sync_on_suspend", "0")?;
+        fs::write("/sys/module/suspend/parameters/pm_test_delay", "0")?;
+        Self::new(Path::new("/sys/power/state"), "mem")
+    }
+
     pub(crate) fn pull(&self) -> Result<()> {
         Ok(self.0.write_at(self.1.as_bytes(), 0).map(drop)?)
     }
@@ -138,6 +148,40 @@ impl Device {
     }
 }
 
+/// Sets an attribute of the faults of both the slab and the page allocator.
+fn set_for_allocators(name: &str, value: u64) -> Result<()> {
+    for kind in ["failslab", "fail_page_alloc"] {
+        let path = format!("/sys/kernel/debug/{kind}/{name}");
+        fs::write(&path, value.to_string()).context(path)?;
+    }
+    Ok(())
+}
+
+/// Runs `work` with single pages, such as page tables, among the allocations that can fail.
+pub(crate) fn with_single_pages(work: impl FnOnce() -> Result<()>) -> Result<()> {
+    const MIN_ORDER: &str = "/sys/kernel/debug/fail_page_alloc/min-order";
+    fs::write(MIN_ORDER, "0")?;
+    work()?;
+    Ok(fs::write(MIN_ORDER, "1")?)
+}
+
+/// Returns the addresses of a function of the kernel.
+fn addresses(function: &str) -> Result<Range<u64>> {
+    let symbols = fs::read_to_string("/proc/kallsyms")?;
+    let tail = format!(" {function}");
+    let mut lines = symbols.lines().skip_while(|line| !line.ends_with(&tail));
+    let mut address = || u64::from_str_radix(lines.next()?.split(' ').next()?, 16).ok();
+    let (start, end) = address().zip(address()).context(function.to_owned())?;
+    Ok(start..end)
+}
+
+/// Has allocations fail only under a function (`require`), or never (`reject`). `None` is any.
+pub(crate) fn filter(rule: &str, function: Option<&str>) -> Result<()> {
+    let range = function.map_or(Ok(0..u64::MAX), addresses)?;
+    set_for_allocators(&format!("{rule}-start"), range.start)?;
+    set_for_allocators(&format!("{rule}-end"), range.end)
+}
+
 /// What can be made to fail.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Fault {
@@ -150,27 +194,14 @@ pub(crate) enum Fault {
 impl Fault {
     /// Lets sleeping allocations fail too, and without a stack trace.
     pub(crate) fn prepare() -> Result<()> {
-        for kind in ["failslab", "fail_page_alloc"] {
-            for name in ["ignore-gfp-wait", "verbose"] {
-                fs::write(format!("/sys/kernel/debug/{kind}/{name}"), "0")?;
-            }
-        }
-        Ok(())
+        set_for_allocators("ignore-gfp-wait", 0)?;
+        set_for_allocators("verbose", 0)
     }
 
     /// Pulls `trigger` with the `nth` of these failing, and returns whether there were so many.
     pub(crate) fn inject(self, nth: u32, trigger: &Trigger) -> Result<bool> {
         match self {
-            Self::Allocation => {
-                let mut options = File::options();
-                let knob = options.read(true).write(true).open("/proc/self/fail-nth")?;
-                let mut left = [0];
-                knob.write_at(nth.to_string().as_bytes(), 0)?;
-                let _ = trigger.pull();
-                knob.read_at(&mut left, 0)?;
-                knob.write_at(b"0", 0)?;
-                Ok(left == *b"0")
-            }
+            Self::Allocation => guest::starve(nth, || drop(trigger.pull())),
             Self::Call => {
                 let before = board("counter faults")?;
                 board(&format!("fail call {nth}"))?;
@@ -192,7 +223,9 @@ pub(crate) fn check_leaks() -> Result<()> {
     }
     let found = fs::read_to_string(KMEMLEAK)?;
     // `mipi_dsi_device_register_full()` leaks the name of a device that it fails to add.
-    let is_dsi_name = |object: &&str| object.contains("(size 16)") && object.contains(".dsi.0.");
+    let is_dsi_name = |object: &&str| {
+        object.contains("dev_set_name") && object.contains("mipi_dsi_device_register_full")
+    };
     let objects = found.split("unreferenced object").skip(1);
     let leaks = Vec::from_iter(objects.filter(|object| !is_dsi_name(object)));
     ensure!(leaks.is_empty(), "leaked: {}", leaks.join("leaked: "));
