@@ -99,12 +99,21 @@ unsafe extern "C" fn dumb_create(
     from_result(|| unsafe {
         to_result(bindings::drm_mode_size_dumb(drm, args, PITCH_ALIGNMENT, 0))?;
         let size = (*args).size.try_into()?;
-        let object = match (*Shared::of(drm)).domain {
-            Some(_) => from_err_ptr(bindings::drm_gem_shmem_create(drm, size))?.cast(),
-            None => from_err_ptr(bindings::drm_gem_dma_create(drm, size))?.cast(),
+        let paged = (*Shared::of(drm)).domain.is_some();
+        let object: *mut bindings::drm_gem_object = match paged {
+            true => from_err_ptr(bindings::drm_gem_shmem_create(drm, size))?.cast(),
+            false => from_err_ptr(bindings::drm_gem_dma_create(drm, size))?.cast(),
         };
-        let result = bindings::drm_gem_handle_create(file, object, &raw mut (*args).handle);
+        // New pages are zeroed through the caches. Those have to be cleaned now, or they would
+        // later write their zeroes over what the client has drawn past them.
+        let cleaned = match paged {
+            true => from_err_ptr(bindings::drm_gem_shmem_get_pages_sgt(object.cast())).map(drop),
+            false => Ok(()),
+        };
+        let handle = &raw mut (*args).handle;
+        let result =
+            cleaned.and_then(|()| to_result(bindings::drm_gem_handle_create(file, object, handle)));
         bindings::rkms_drm_gem_object_put(object);
-        to_result(result).map(|()| 0)
+        result.map(|()| 0)
     })
 }

@@ -34,6 +34,12 @@ pub(crate) fn map(fd: BorrowedFd<'_>, offset: u64, size: u32) -> Result<MmapMut>
     Ok(unsafe { options.map_mut(fd.as_raw_fd()) }?)
 }
 
+/// Runs `work` while a dumb buffer exists that was never mapped or shown.
+pub(crate) fn with_untouched<R>(card: &Card, size: u32, work: impl FnOnce() -> R) -> Result<R> {
+    let _handle = Handle::allocate(card, size)?;
+    Ok(work())
+}
+
 impl Handle {
     fn allocate(card: &Card, size: u32) -> Result<Self> {
         let dumb = dumbbuffer::create(card.fd(), PAGE / 4, size.div_ceil(PAGE), 32, 0);

@@ -18,6 +18,7 @@
 //! | `gamma`, `gamma off` | Loads a table that inverts red, darkens green and lightens blue |
 //! | `flip N [legacy]` | Flips between the pattern shown and the one with the next seed |
 //! | `draw PATTERN` | Redraws the primary plane through its mapping, with no system call |
+//! | `allocate BYTES` | Prints how much shmem a dumb buffer has before it is mapped |
 //! | `dirty` | Calls `DIRTYFB` |
 //! | `off`, `on`, `cycle N` | DPMS; a cycle is off, then on |
 //! | `vblank N`, `sleep MS` | Waits |

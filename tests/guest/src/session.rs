@@ -3,7 +3,7 @@
 //! The steps of `kmsclient`, which the crate's documentation lists.
 
 use crate::{
-    buffer::Buffer,
+    buffer::{self, Buffer},
     card::{Card, Output, Plane},
     fbdev, flip,
     format::Format,
@@ -134,6 +134,15 @@ fn describe(index: usize, output: &Output) {
     }
 }
 
+/// Returns how much memory the kernel's shmem files have, which paged buffers are.
+fn shared_kib() -> Result<u32> {
+    let memory = std::fs::read_to_string("/proc/meminfo")?;
+    let mut words = memory
+        .split_whitespace()
+        .skip_while(|&word| word != "Shmem:");
+    Ok(words.nth(1).context("no Shmem")?.parse()?)
+}
+
 impl Display {
     fn open() -> Result<Self> {
         let card = Card::open("rockchip")?;
@@ -206,6 +215,11 @@ impl Display {
                 let index: usize = args.first()?;
                 ensure!(index < self.screens.len(), "there is no such output");
                 self.selected = index..index + 1;
+            }
+            "allocate" => {
+                let before = shared_kib()?;
+                let during = buffer::with_untouched(&self.card, args.first()?, shared_kib)??;
+                println!("allocate kib={}", during.saturating_sub(before));
             }
             "flip" => flip::run(&self.card, screens, args.first()?, args.flag("legacy"))?,
             _ => {
