@@ -223,6 +223,22 @@ impl Pipe {
         Ok(Rates { wanted, offered })
     }
 
+    /// Says once why a layer is too wide. Clients try planes out, so their other faults are quiet.
+    fn check_width(&self, layer: &Layer) -> lcd::Result {
+        match self.share.windows().nth(layer.plane) {
+            Some(window) if layer.source.width > window.max_width.into() => {
+                let (name, max) = (window.name.to_str().unwrap_or_default(), window.max_width);
+                refuse!(
+                    &mut &self.refusals,
+                    Place::setting("SRC_W"),
+                    "{name} reads at most {max} pixels of a line",
+                    "show less of the buffer"
+                )
+            }
+            _ => Ok(()),
+        }
+    }
+
     fn start(&self, update: &Update, (setup, rates): &(Image, Rates)) -> Result {
         let (port, signal) = (self.share.registers(), &update.shown.signal);
         let mut active = self.active.lock();
@@ -330,6 +346,9 @@ impl drm::Pipe for Pipe {
             share.registers().set_up(&mut setup, &signal)?;
             layout.set_up(&mut setup, share, &signal)?;
             start = Some((setup, rates));
+        }
+        for layer in scene.layers {
+            self.check_width(layer).map_err(support::refused)?;
         }
         let update = Update {
             windows: window::compose(share, &signal, scene.layers)?,

@@ -34,6 +34,8 @@ pub(crate) const NOT_HERE: u8 = 0xf;
 pub(crate) struct Fields {
     /// Some windows have a second switch.
     pub(crate) enable: [Field; 2],
+    /// A scaler that is left on when its window goes off distorts the next picture there.
+    pub(crate) scale_modes: [Field; 2],
     pub(crate) format: Field,
     pub(crate) swap_rb: Field,
     pub(crate) swap_uv: Field,
@@ -60,6 +62,7 @@ pub(crate) struct Fields {
 impl Fields {
     pub(crate) const NONE: Self = Self {
         enable: [ABSENT; 2],
+        scale_modes: [ABSENT; 2],
         format: ABSENT,
         swap_rb: ABSENT,
         swap_uv: ABSENT,
@@ -215,9 +218,10 @@ impl Window {
         }
     }
 
-    /// Returns the fields that turn the window on.
-    pub(crate) fn switches(&self) -> [Field; 2] {
-        self.fields.enable.map(|field| field.at(self.base))
+    /// Returns the fields that have to be zero for the window to be off.
+    pub(crate) fn switches(&self) -> impl Iterator<Item = Field> + '_ {
+        let fields = [self.fields.enable, self.fields.scale_modes];
+        fields.into_iter().flatten().map(|f| f.at(self.base))
     }
 
     /// Refuses a layer that this window would show wrongly.
@@ -343,12 +347,16 @@ pub(crate) fn compose(share: &Share, signal: &Signal, layers: &[Layer]) -> Resul
     for (plane, window) in share.windows().enumerate() {
         let depth = layers.iter().position(|layer| layer.plane == plane);
         let layer = depth.map(|depth| &layers[depth]);
-        for switch in window.switches() {
-            image.set_if_present(switch, layer.is_some().into())?;
-        }
         if let Some(layer) = layer {
+            for enable in window.fields.enable {
+                image.set_if_present(enable.at(window.base), 1)?;
+            }
             window.show(&mut image, layout.traits(), origin, layer)?;
             layout.fetch(&mut image, window, layer)?;
+        } else {
+            window
+                .switches()
+                .try_for_each(|switch| image.set(switch, 0))?;
         }
         let above = layer.filter(|_| depth != Some(0));
         let slot = Slot {

@@ -138,6 +138,7 @@ const fn rk3399_port(gamma_entries: u16) -> Port {
 
 const RK3288_VIDEO: Fields = Fields {
     enable: [bit(WIN_CTRL0, 0), ABSENT],
+    scale_modes: [field(WIN_CTRL1, 19, 16), field(WIN_CTRL1, 27, 24)],
     format: field(WIN_CTRL0, 3, 1),
     swap_rb: bit(WIN_CTRL0, 12),
     swap_uv: bit(WIN_CTRL0, 15),
@@ -456,7 +457,8 @@ impl Layout for Full {
                 &[
                     (bit(0, 0), slot.blends().into()),
                     (bit(0, 1), mix.multiply.into()),
-                    // The alpha is not inverted, and saturates.
+                    // The alpha is not inverted. It saturates, as in the vendor's driver and unlike
+                    // mainline's, so that 255 hides what is below.
                     (bit(0, 2), 0),
                     (bit(0, 5), 0),
                     (field(0, 4, 3), mix.alpha_source),

@@ -92,6 +92,33 @@ fn gamma_is_applied_and_removed() {
     });
 }
 
+/// The board has no caches. Getting the pages is what cleans them, so this checks when that is.
+#[test]
+fn a_paged_buffer_has_its_pages_before_a_client_can_draw_in_it() {
+    let run = board("px30").client(&["allocate 1048576"]).run();
+    assert_eq!(run.value::<u32>("allocate", "kib"), 1024);
+}
+
+#[test]
+fn the_scaler_goes_off_with_its_window() {
+    const WIN1_CTRL1: &str = "0x074";
+    const SCALE_MODES: u64 = 0x0f0f_0000;
+    let run = board("rk3288")
+        .client(&[
+            "show",
+            "plane 1 format=NV12 size=64,48 scale=96,80",
+            "sh board snap scaled",
+            "plane 1 off",
+            "sh board snap off",
+        ])
+        .run();
+    let modes = |name| {
+        let registers = &run.snapshot(name)["blocks"]["vopb"]["registers"];
+        registers[WIN1_CTRL1].as_u64().unwrap_or(0) & SCALE_MODES
+    };
+    assert_eq!([modes("scaled"), modes("off")], [0x0505_0000, 0]);
+}
+
 #[test]
 fn a_swap_is_refused_on_rk3128() {
     let board = Scenario::new("rk3128").overlay(rgb_panel(WIDTH, HEIGHT, "swap-rb;"));

@@ -41,6 +41,7 @@ const ESMART: Fields = Fields {
     yuv_range: field(0x00, 3, 2),
     reflect: [ABSENT, bit(0x04, 31)],
     enable: [bit(REGION_CTRL, 0), ABSENT],
+    scale_modes: [ABSENT; 2],
     format: field(REGION_CTRL, 5, 1),
     swap_rb: bit(REGION_CTRL, 14),
     swap_uv: bit(REGION_CTRL, 16),
