@@ -74,11 +74,24 @@ pub(crate) const RK3128: Hosts = Hosts(&[Wiring {
 pub(crate) const RK3288: Hosts = Hosts(&[
     Wiring {
         address: 0xff96_0000,
+        // Forced stop, forced receive and turn-around disable, for four lanes each.
+        lanes: &[Field::new(0x264, 11, 0).set(0)],
         source: Some(Field::bit(0x25c, 6)),
         ..PLAIN
     },
     Wiring {
         address: 0xff96_4000,
+        // This PHY can also receive from a camera. Its lanes are off while it is turned round.
+        lanes: &[
+            Field::new(0x268, 15, 0).set(0),
+            // Master, sending, and with its clock lane on.
+            Field::bit(0x27c, 14).set(1),
+            Field::bit(0x27c, 15).set(0),
+            Field::bit(0x27c, 12).set(1),
+            // No lane asks for a turn-around.
+            Field::new(0x3a4, 7, 4).set(0),
+            Field::new(0x268, 15, 12).flag(true),
+        ],
         source: Some(Field::bit(0x25c, 9)),
         ..PLAIN
     },

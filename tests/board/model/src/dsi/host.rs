@@ -38,6 +38,8 @@ fn lane_bits(node: &Node) -> &'static [(u32, u32, u32)] {
     match (soc.trim_end_matches("-mipi-dsi"), is_second(node)) {
         ("px30", _) => &[(0x438, 0x07c0, 0)],
         ("rk3128", _) => &[(0x150, 0x3e00, 0)],
+        ("rk3288", false) => &[(0x264, 0x0ff0, 0)],
+        ("rk3288", true) => &[(0x268, 0xfff0, 0xf000), (0x27c, 0xd000, 0x5000)],
         ("rk3368", _) => &[(0x41c, 0x07c0, 0)],
         ("rk3399", false) => &[(0x6258, 0x00ff, 0)],
         ("rk3399", true) => &[(0x625c, 0x0fff, 0x000f), (0x6260, 0x00e0, 0x00c0)],
