@@ -136,7 +136,6 @@ pub(crate) const RK3126: Soc = {
 pub(crate) const RK3288: Soc = {
     use pads::grf::*;
     const MSB_FIRST: Field = Field::bit(SOC_CON7, 3);
-    const INVERT_HSYNC_AND_DE: Field = Field::new(SOC_CON7, 10, 9);
     Soc {
         serialisers: &[Serialiser {
             source: Some(SOURCE),

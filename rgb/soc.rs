@@ -88,6 +88,7 @@ pub(crate) const RK3288: Soc = {
             TTL.flag(true),
             CHANNELS.flag(true),
             INVERT_CLOCK.flag(false),
+            INVERT_HSYNC_AND_DE.flag(false),
             POWER_DOWN.flag(false),
         ],
         off: &[TTL.flag(false), CHANNELS.flag(false), POWER_DOWN.flag(true)],

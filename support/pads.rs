@@ -37,6 +37,8 @@ pub mod grf {
     pub const TTL: Field = Field::bit(SOC_CON7, 6);
     /// Inverts the clock.
     pub const INVERT_CLOCK: Field = Field::bit(SOC_CON7, 8);
+    /// Inverts both. The VOP gives them the panel's polarity, so they are left as they come.
+    pub const INVERT_HSYNC_AND_DE: Field = Field::new(SOC_CON7, 10, 9);
     /// Has one enable bit for each channel.
     pub const CHANNELS: Field = Field::new(SOC_CON7, 12, 11);
     /// Stops the serialiser.
