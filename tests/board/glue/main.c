@@ -78,10 +78,13 @@ static int __init board_init(void)
 		part->index = be32_to_cpu(cells[1]);
 		part->node = of_find_node_by_phandle(be32_to_cpu(cells[2]));
 		part->id = be32_to_cpu(cells[3]);
-		err = makers[be32_to_cpu(cells[0])](part++);
+		err = makers[be32_to_cpu(cells[0])](part);
 		if (err)
 			panic("virtual board: cannot provide %s: %d\n", name, err);
+		/* As a driver that has bound would, tell fw_devlink not to wait for this provider. */
+		fwnode_dev_initialized(of_fwnode_handle(part->node), true);
 		cells += 4;
+		part++;
 	}
 
 	/* The runner has kept the kernel from doing this before there was any hardware. */

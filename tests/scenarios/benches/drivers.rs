@@ -18,6 +18,7 @@ const DELAYS: [u32; 2] = [20, 30];
 struct Costs {
     flip_accesses: f64,
     flip_vop_accesses: f64,
+    flip_iommu_accesses: f64,
     bind_accesses: f64,
     missed_flips: f64,
     idle_interrupts: f64,
@@ -26,6 +27,12 @@ struct Costs {
 
 fn accesses(report: &Report) -> f64 {
     (report.mmio.reads + report.mmio.writes) as f64
+}
+
+fn accesses_to(report: &Report, block: &str) -> f64 {
+    let [reads, writes] =
+        ["reads", "writes"].map(|kind| report.counter(&format!("{block}.{kind}")));
+    (reads + writes) as f64
 }
 
 fn growth(run: &Run, from: &str, to: &str, measure: impl Fn(&Report) -> f64) -> f64 {
@@ -68,9 +75,8 @@ fn count(board: &Scenario) -> Costs {
     };
     Costs {
         flip_accesses: per_flip(accesses),
-        flip_vop_accesses: per_flip(|r| {
-            (r.counter("vopb.reads") + r.counter("vopb.writes")) as f64
-        }),
+        flip_vop_accesses: per_flip(|report| accesses_to(report, "vopb")),
+        flip_iommu_accesses: per_flip(|report| accesses_to(report, "vopb_mmu")),
         bind_accesses: growth(&run, "unbound", "bound", accesses),
         missed_flips: run.value("flip", "missed"),
         idle_interrupts: growth(&run, "still", "later", |r| r.counter("interrupts") as f64) / 10.0,
@@ -189,6 +195,8 @@ fn main() {
         5.0,
     );
     row("  of these, to the VOP", both(|c| c.flip_vop_accesses), 5.0);
+    let iommu = both(|c| c.flip_iommu_accesses);
+    row("  of these, to its IOMMU", iommu, iommu[1]);
     row(
         "Register accesses to bind",
         both(|c| c.bind_accesses),

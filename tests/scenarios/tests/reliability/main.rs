@@ -150,7 +150,8 @@ fn the_modules_load_and_unload_in_any_order_200_times() {
     parallel(
         paths.map(|((name, rig), n)| (name, (rig, n))),
         |(rig, n)| {
-            let run = stress(&rig, &format!("cycles={n}"));
+            let scenario = stress_scenario(&rig, &format!("cycles={n}"));
+            let run = scenario.firmware_links().run();
             assert_eq!(run.value::<u32>("cycles", "done"), n);
         },
     );
