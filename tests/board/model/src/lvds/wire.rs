@@ -88,7 +88,7 @@ pub fn cable(sent: Mapping, received: Mapping) -> impl Fn([u8; 3]) -> [u8; 3] {
             received.deserialise(sent.serialise(pixel))
         });
         std::array::from_fn(|level| {
-            let set = (0..8).filter(|bit| level >> bit & 1 == 1);
+            let set = (0..8).filter(|bit| (level >> bit) & 1 == 1);
             set.fold([0; 3], |all, bit| [0, 1, 2].map(|n| all[n] | bits[bit][n]))
         })
     };
