@@ -108,6 +108,9 @@ properties:
   iommus:
     maxItems: 1
 
+  post-init-providers:
+    description: The outputs, so that one which cannot bind does not hold up the VOP.
+
   power-domains:
     maxItems: 1
 
