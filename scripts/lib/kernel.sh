@@ -20,12 +20,23 @@ kernel_make_args() {
 	esac
 }
 
+# kernel_of_source USR: prints the directory under USR of the arm64 kernel that Debian built from
+# the source there. The archive can hold several, and the Rust metadata fits only that one.
+kernel_of_source() {
+	local version image
+	version=$(zcat "$1"/share/doc/linux-source-*/changelog.Debian.gz | sed -n '1s/^linux (\([0-9.]*\).*/\1/p')
+	image=$(printf '%s\n' "$1/lib/modules/$version"+*-arm64/vmlinuz.unsigned | sort -V | tail -n 1)
+	[[ -f $image ]] || die "Debian's arm64 kernel is no longer $version, as the cached source is; delete $CACHE"
+	dirname "$image"
+}
+
 # Prints the directory of Debian's arm64 kernel in the build root: image, configuration, modules.
 stock_kernel() {
-	printf '%s\n' /usr/lib/modules/*-arm64 | sort -V | tail -n 1
+	kernel_of_source /usr
 }
 
 # Prints the release of Debian's arm64 kernel.
 stock_release() {
-	basename "$(stock_kernel)"
+	local directory
+	directory=$(stock_kernel) && basename "$directory"
 }

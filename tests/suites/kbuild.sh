@@ -109,4 +109,20 @@ test_kconfig_works_inside_a_kernel_tree() {
 	done
 }
 
+test_the_stock_kernel_is_that_of_the_source() {
+	local usr=$SCRATCH/usr version
+	rm -rf "$usr"
+	mkdir -p "$usr/share/doc/linux-source-7.3"
+	echo 'linux (7.3.4-1~bpo13+1) trixie-backports; urgency=medium' |
+		gzip >"$usr/share/doc/linux-source-7.3/changelog.Debian.gz"
+	for version in 7.3.2 7.3.4 7.3.8 7.3.40; do
+		install -D /dev/null "$usr/lib/modules/$version+deb13-arm64/vmlinuz.unsigned"
+	done
+	[[ $(kernel_of_source "$usr") == "$usr/lib/modules/7.3.4+deb13-arm64" ]] || fail "another kernel was chosen"
+
+	rm "$usr"/lib/modules/7.3.4+*/vmlinuz.unsigned
+	! (kernel_of_source "$usr") 2>"$SCRATCH/stale" || fail "a kernel without an image was chosen"
+	expect_text 'no longer 7.3.4' "$SCRATCH/stale"
+}
+
 run_tests "$@"
