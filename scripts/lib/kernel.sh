@@ -14,7 +14,7 @@ kernel_packages() {
 kernel_make_args() {
 	case $1 in
 	# UML has no CMA, so a frame buffer has to fit the page allocator.
-	release | debug) printf '%s\n' ARCH=um LLVM=1 KCFLAGS=-DCONFIG_ARCH_FORCE_MAX_ORDER=13 ;;
+	release | debug | smp) printf '%s\n' ARCH=um LLVM=1 KCFLAGS=-DCONFIG_ARCH_FORCE_MAX_ORDER=13 ;;
 	armv7) printf '%s\n' ARCH=arm LLVM=1 ;;
 	arm64) printf '%s\n' ARCH=arm64 CROSS_COMPILE=aarch64-linux-gnu- ;;
 	esac
