@@ -95,10 +95,13 @@ impl Hw {
         let pin = self
             .pin(&node, "gpios")
             .filter(|_| node.is("regulator-fixed"));
+        // The supply of the SoCs' overlays goes by the label that a panel's overlay knows it by.
+        let by_label = node.labelled("vcc_lcd").as_ref() == Some(&node);
         self.power.rails.push(Rail {
-            name: node
-                .string("regulator-name")
-                .unwrap_or_else(|| node.label()),
+            name: match by_label {
+                true => "vcc_lcd".into(),
+                false => node.string("regulator-name").unwrap_or(node.label()),
+            },
             switch: pin.map(|pin| (pin, node.has("enable-active-high"))),
             on: node.has("regulator-always-on") || node.has("regulator-boot-on"),
             node,
