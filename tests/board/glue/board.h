@@ -38,6 +38,7 @@ enum board_op {
 enum board_fallible {
 	FALLIBLE_CLOCK,
 	FALLIBLE_PHY,
+	FALLIBLE_RESET,
 };
 
 /* One thing to provide, from the host's list in /virtual-board. */
@@ -73,6 +74,11 @@ int board_add_pinctrl(struct board_part *part);
 int board_add_supply(struct board_part *part);
 int board_add_pwm(struct board_part *part);
 int board_add_domain(struct board_part *part);
+int board_add_cru_clock(struct board_part *part);
 int board_watch_phys(void);
+
+void board_start_early_clocks(void);
+void board_start_late_clocks(void);
+void board_end_boot(bool gate_unused);
 
 #endif

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Clocks and resets. */
+/* Stand-ins for the clocks and resets that the kernel has no driver for. */
 
 #include <linux/clk-provider.h>
 #include <linux/reset-controller.h>
@@ -22,7 +22,7 @@ static s64 call(struct clk_hw *hw, enum board_op op, u64 value)
 
 static int clock_prepare(struct clk_hw *hw)
 {
-	return board_call(OP_FALLIBLE, FALLIBLE_CLOCK, 0);
+	return board_call(OP_FALLIBLE, FALLIBLE_CLOCK, container_of(hw, struct clock, hw)->part.index);
 }
 
 static int clock_enable(struct clk_hw *hw)

@@ -195,6 +195,9 @@ static ssize_t control_write(struct file *file, const char __user *from, size_t 
 		return size;
 	}
 
+	if (strstarts(command, "booted"))
+		board_end_boot(!strstr(command, "clk_ignore_unused"));
+
 	guard(mutex)(&command_lock);
 	/* Twice the size of the answer, plus one if it is an error. */
 	result = exchange(OP_COMMAND, size, 0, command);

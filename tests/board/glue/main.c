@@ -13,6 +13,7 @@
 static int (*const makers[])(struct board_part *part) = {
 	board_add_gic,	   board_add_clock,  board_add_reset, board_add_bank,
 	board_add_pinctrl, board_add_supply, board_add_pwm,   board_add_domain,
+	board_add_cru_clock,
 };
 
 static struct platform_driver part_driver = { .driver.name = "board-part" };
@@ -72,6 +73,8 @@ static int __init board_init(void)
 	if (err)
 		panic("virtual board: cannot start: %d\n", err);
 
+	board_start_early_clocks();
+
 	part = parts;
 	of_property_for_each_string(board, "part-names", names, name) {
 		part->name = name;
@@ -88,7 +91,9 @@ static int __init board_init(void)
 	}
 
 	/* The runner has kept the kernel from doing this before there was any hardware. */
-	return of_platform_default_populate(NULL, NULL, NULL);
+	err = of_platform_default_populate(NULL, NULL, NULL);
+	board_start_late_clocks();
+	return err;
 }
 module_init(board_init);
 

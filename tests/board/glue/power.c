@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Regulators, PWMs and power domains. */
 
+#include <linux/pm_clock.h>
 #include <linux/pm_domain.h>
 #include <linux/pwm.h>
 #include <linux/regulator/driver.h>
@@ -96,6 +97,25 @@ static int domain_off(struct generic_pm_domain *genpd)
 	return board_call(OP_DOMAIN, container_of(genpd, struct domain, genpd)->index, false);
 }
 
+/* Like Rockchip's driver, a domain runs all clocks of a device for as long as that is resumed. */
+static int domain_attach(struct generic_pm_domain *genpd, struct device *dev)
+{
+	int err = pm_clk_create(dev);
+
+	if (err)
+		return err;
+	err = of_property_present(dev->of_node, "clocks") ? of_pm_clk_add_clks(dev) : 0;
+	if (err >= 0)
+		return 0;
+	pm_clk_destroy(dev);
+	return err;
+}
+
+static void domain_detach(struct generic_pm_domain *genpd, struct device *dev)
+{
+	pm_clk_destroy(dev);
+}
+
 /* An SoC has one provider. The host ends its domains with a part whose index is -1. */
 int board_add_domain(struct board_part *part)
 {
@@ -114,7 +134,9 @@ int board_add_domain(struct board_part *part)
 	domain->genpd.name = part->name;
 	domain->genpd.power_on = domain_on;
 	domain->genpd.power_off = domain_off;
-	domain->genpd.flags = GENPD_FLAG_NO_SYNC_STATE;
+	domain->genpd.attach_dev = domain_attach;
+	domain->genpd.detach_dev = domain_detach;
+	domain->genpd.flags = GENPD_FLAG_NO_SYNC_STATE | GENPD_FLAG_PM_CLK;
 	domains[part->id] = &domain->genpd;
 	return pm_genpd_init(&domain->genpd, NULL, true);
 }

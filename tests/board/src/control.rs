@@ -78,6 +78,7 @@ impl Control {
                 board.hw.set_gate(clock, *verb == "start");
             }
             ["mark", words @ ..] => board.hw.event("mark", &words.join(" "), ""),
+            ["booted", ..] => board.hw.end_boot(),
             ["freeze"] => board.freeze(),
             ["exit", status, ..] => {
                 self.status = Some(number(status)?);

@@ -176,6 +176,7 @@ pub(crate) fn build(setup: &Setup, options: &Options, scratch: &Path) -> Result<
     let root = load(&tree)?;
     unplug_replaced_panels(&base, &root);
     drop_what_the_board_replaces(&root);
+    fit_plain_dividers(&root);
     Ok(root)
 }
 
@@ -206,19 +207,35 @@ fn unplug_replaced_panels(base: &Node, root: &Node) {
 /// SoC than the board has.
 fn drop_what_the_board_replaces(root: &Node) {
     for node in root.walk() {
-        for name in [
-            "assigned-clocks",
-            "assigned-clock-parents",
-            "assigned-clock-rates",
-            "gpio-ranges",
-        ] {
-            node.unset(name);
-        }
+        node.unset("gpio-ranges");
     }
     for node in root.children() {
         if ["chosen", "memory", "reserved-memory"].contains(&node.stem()) {
             node.detach();
         }
+    }
+}
+
+/// Moves the pixel clocks of a VOP with `board,dclk-parent-hz` from the CRU to a stand-in.
+fn fit_plain_dividers(root: &Node) {
+    for vop in root
+        .walk()
+        .iter()
+        .filter(|node| node.has("board,dclk-parent-hz"))
+    {
+        let divider = root.add(&format!("{}-divider", vop.label()));
+        divider.set_cells("#clock-cells", &[1]);
+        let names = vop.strings("clock-names");
+        let clocks = vop.specifiers("clocks", "#clock-cells").into_iter();
+        let cells = clocks.zip(names).flat_map(|((provider, cells), name)| {
+            let provider = if name.starts_with("dclk") {
+                &divider
+            } else {
+                &provider
+            };
+            [vec![provider.phandle()], cells].concat()
+        });
+        vop.set_cells("clocks", &Vec::from_iter(cells));
     }
 }
 

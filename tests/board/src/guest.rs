@@ -147,6 +147,8 @@ impl Plan {
         words(&self.0["around"])
             .iter()
             .try_for_each(|name| self.insert(name))?;
+        // The kernel's arguments say whether unused clocks are gated.
+        ask(&format!("booted {}", fs::read_to_string("/proc/cmdline")?))?;
         if self.0["load"] == true {
             self.load(&[])?;
         }

@@ -25,7 +25,7 @@ mod op {
     pub const UNMASK: u64 = 3;
     /// Line, type.
     pub const TRIGGER: u64 = 4;
-    /// Whether it is a PHY's call and not a clock's.
+    /// Whose call it is, as in `enum board_fallible`; for a clock, its index.
     pub const FALLIBLE: u64 = 5;
     // The rest take the index of a part and, if they change it, the new value.
     pub const CLOCK_GATE: u64 = 6;
@@ -69,6 +69,7 @@ enum Kind {
     Supply,
     Pwm,
     Domain,
+    CruClock,
 }
 
 /// Lists what the module is to provide in the guest's tree, `root`.
@@ -88,11 +89,16 @@ pub(crate) fn list_parts(hw: &Hw, root: &Node) {
     if let Some(gic) = hw.root.follow("interrupt-parent") {
         part(Kind::Gic, 0, &gic, 0, "gic");
     }
-    for (index, node, id, name) in hw.provided_clocks() {
-        part(Kind::Clock, index, &node, id, &name);
+    for line in hw.provided_clocks() {
+        let kind = if line.stand_in {
+            Kind::Clock
+        } else {
+            Kind::CruClock
+        };
+        part(kind, line.index, &line.node, line.id, &line.name);
     }
-    for (index, node, id, name) in hw.provided_resets() {
-        part(Kind::Reset, index, &node, id, &name);
+    for line in hw.provided_resets().iter().filter(|line| line.stand_in) {
+        part(Kind::Reset, line.index, &line.node, line.id, &line.name);
     }
     for node in hw.find(|node| node.is_kind("-pinctrl")) {
         part(Kind::Pinctrl, 0, &node, 0, "pinctrl");
@@ -224,9 +230,9 @@ fn is_spared(hw: &Hw, clock: u64) -> bool {
 fn is_failed(hw: &mut Hw, call: u64, a: u64, b: u64) -> bool {
     let kind = match call {
         op::FALLIBLE if a == 1 => "phy",
-        // A prepare does not say whose clock it is. The gate that follows fails the same caller.
-        op::FALLIBLE if hw.setting("spare-phy-clocks") == Some(1) => return false,
-        op::FALLIBLE | op::CLOCK_SET => "clk",
+        op::FALLIBLE if a == 2 => "reset",
+        op::FALLIBLE if a == 0 && !is_spared(hw, b) => "clk",
+        op::CLOCK_SET => "clk",
         op::CLOCK_GATE if b == 1 && !is_spared(hw, a) => "clk",
         op::RESET => "reset",
         op::GPIO_SET => "gpio",

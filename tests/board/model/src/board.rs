@@ -38,7 +38,7 @@ pub struct Board {
     /// The devices that have no registers.
     pub(crate) others: Vec<Shared<dyn Device>>,
     pub(crate) screens: Vec<Screen>,
-    /// All register reads and writes, the GRF's included.
+    /// All register reads and writes, the GRF's included and the CRU's not.
     pub(crate) accesses: (u64, u64),
 }
 
@@ -136,6 +136,9 @@ impl Board {
 
     /// Reads a register.
     pub fn read(&mut self, address: u64) -> u32 {
+        if let Some(value) = self.hw.cru_read(address) {
+            return value;
+        }
         self.accesses.0 += 1;
         self.hw.grf_read(address).unwrap_or_else(|| {
             self.decode(address).map_or(0, |(index, offset)| {
@@ -148,6 +151,9 @@ impl Board {
 
     /// Writes a register.
     pub fn write(&mut self, address: u64, value: u32) {
+        if self.hw.cru_write(address, value).is_some() {
+            return;
+        }
         self.accesses.1 += 1;
         if self.hw.grf_write(address, value).is_some() {
             return;
@@ -210,6 +216,7 @@ impl Board {
             self.settle();
         }
         self.hw.now = self.hw.now.max(now);
+        self.hw.follow_plls();
     }
 
     /// Returns and forgets how long the CPU has to wait for its last access.

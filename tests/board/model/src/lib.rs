@@ -14,6 +14,7 @@
 #![forbid(unsafe_code)]
 
 pub mod board;
+mod cru;
 pub mod device;
 pub mod dsi;
 pub mod glass;

@@ -116,7 +116,18 @@ impl Raster {
             self.abort(hw, "lost its aclk");
         } else if self.frame.is_none() {
             self.next_frame(hw, layout);
+        } else if self.is_retimed(hw) {
+            let what = format!("the dclk of {} changed its rate in a frame", self.label);
+            hw.violation("rate-changed", what);
         }
+    }
+
+    /// Returns whether dclk has changed under a frame. An MCU panel does not see the porches.
+    fn is_retimed(&self, hw: &Hw) -> bool {
+        self.frame.as_ref().is_some_and(|frame| {
+            let seen = !frame.mcu || hw.now < frame.line_time(frame.setup.timing.v.end());
+            seen && frame.dclk_hz != hw.rate(self.dclk)
+        })
     }
 
     fn next_frame(&mut self, hw: &mut Hw, layout: &mut impl Layout) {

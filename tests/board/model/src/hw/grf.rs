@@ -99,9 +99,9 @@ impl Hw {
         }
     }
 
-    pub(crate) fn grf_read(&self, address: u64) -> Option<u32> {
+    pub(crate) fn grf_read(&mut self, address: u64) -> Option<u32> {
         self.grf.name(address)?;
-        Some(self.grf(Field { address, mask: !0 }))
+        Some(self.grf(Field { address, mask: !0 }) | self.lock_bits(address))
     }
 
     pub(crate) fn grf_write(&mut self, address: u64, value: u32) -> Option<()> {

@@ -15,7 +15,7 @@ use crate::{Node, Signal};
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-pub use clocks::{Clock, Reset};
+pub use clocks::{Clock, Provided, Reset};
 pub use grf::{Field, Route};
 pub use irq::Irq;
 pub use memory::Memory;
