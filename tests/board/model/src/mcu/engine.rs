@@ -2,7 +2,8 @@
 
 //! The VOP's side of the 8080 bus.
 
-use crate::hw::Clock;
+use crate::hw::{Clock, Pin};
+use crate::signal::bus_words;
 use crate::{bit, field, Board, Hw, Node, Signal};
 use std::rc::Rc;
 
@@ -57,8 +58,21 @@ pub(super) struct Access {
     pub(super) out_mode: u32,
 }
 
+/// How the words of the bypass port get to the pins.
+#[derive(Clone, Copy, Default)]
+pub struct CommandPath {
+    /// They are packed like pixels, so only `out_mode` 0 leaves them whole.
+    pub packed: bool,
+    /// The engine does not drive D/C, which a GPIO has to.
+    pub lacks_rs: bool,
+}
+
 /// The MCU engine of one VOP or video port.
 pub struct Engine {
+    /// What this kind of VOP does to commands.
+    pub path: CommandPath,
+    /// The GPIO that is wired to D/C.
+    rs: Option<Pin>,
     source: Node,
     label: String,
     dclk: Option<Clock>,
@@ -74,8 +88,12 @@ fn streaming(hw: &Hw, frame: Option<&Rc<Signal>>) -> bool {
 
 impl Engine {
     /// Makes the engine of `source`.
-    pub fn new(_board: &mut Board, source: &Node, dclk: Option<Clock>) -> Self {
+    pub fn new(board: &mut Board, source: &Node, dclk: Option<Clock>) -> Self {
+        let rs = board.hw.pin(source, "mcu-rs-gpios");
+        rs.inspect(|&pin| board.hw.quiet(pin));
         Self {
+            path: CommandPath::default(),
+            rs,
             source: source.clone(),
             label: source.label(),
             dclk,
@@ -107,8 +125,12 @@ impl Engine {
                 self.fault(hw, "mcu-timing", "changes its bus timing inside a frame");
             }
         }
+        let start = bit(value, HOLD) && bit(value, FRAME_START);
+        if start && frame.is_some() {
+            self.fault(hw, "mcu-early-start", "is asked for a frame during one");
+        }
         self.control = value & !(1 << FRAME_START);
-        self.requested = bit(value, HOLD) && (self.requested || bit(value, FRAME_START));
+        self.requested = bit(value, HOLD) && (self.requested || start && frame.is_none());
     }
 
     /// Reads the bypass port under the latched `out_mode`.
@@ -132,7 +154,21 @@ impl Engine {
         if self.selected() && dither {
             self.fault(hw, "mcu-dither", "dithers the words of a command");
         }
-        self.access(hw, Some(value as u8), out_mode, frame);
+        let mut word = value as u8;
+        if self.selected() && self.path.packed && out_mode != 0 {
+            let what = format!("sends a command in output mode {out_mode}, which garbles it");
+            self.fault(hw, "mcu-out-mode", &what);
+            word = bus_words(out_mode, [0, 0, word])[0] as u8;
+        }
+        self.access(hw, Some(word), out_mode, frame);
+    }
+
+    /// Returns the level of the D/C pin. One that nothing drives is high.
+    fn is_data(&self, hw: &Hw) -> bool {
+        match self.path.lacks_rs {
+            true => self.rs.and_then(|pin| hw.asserted(pin)) != Some(false),
+            false => bit(self.control, RS),
+        }
     }
 
     fn access(
@@ -159,7 +195,7 @@ impl Engine {
         }
         let access = Access {
             cycle: Cycle::new(self.control, hw.rate(self.dclk)),
-            data: bit(self.control, RS),
+            data: self.is_data(hw),
             value,
             out_mode,
         };
@@ -199,6 +235,9 @@ impl Engine {
         }
         if signal.setup.scene.dither.is_some() {
             self.fault(hw, "mcu-dither", "dithers in MCU mode");
+        }
+        if self.path.lacks_rs && !self.is_data(hw) {
+            self.fault(hw, "command-in-stream", "begins a frame with D/C low");
         }
         hw.count("mcu.frames", 1);
         hw.count("mcu.cycles", super::memory::cycles_in(signal) as u64);

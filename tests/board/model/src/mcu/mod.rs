@@ -17,7 +17,7 @@ mod vcd;
 use crate::rgb::{self, Controller};
 use crate::{shared, Board, Hw, Node, Shared};
 
-pub use engine::Engine;
+pub use engine::{CommandPath, Engine};
 
 /// The wires between the MCU engines and the panel, if there is one.
 #[derive(Clone, Default)]

@@ -57,7 +57,12 @@ struct Bench(Board);
 impl Bench {
     /// Makes a board with the VOP held and the panel awake. Takes the panel's `bus-format`, the
     /// VOP's DSP_CTRL2 and the parameter of the pixel format command.
-    fn new((bus_format, control, pixel_format): (u32, u32, u8)) -> Self {
+    fn new(format: (u32, u32, u8)) -> Self {
+        Self::on("rockchip,rk3506-vop", format)
+    }
+
+    /// The same with another VOP-lite.
+    fn on(vop: &str, (bus_format, control, pixel_format): (u32, u32, u8)) -> Self {
         let root = Node::empty();
         root.set_cells("#address-cells", &[1]);
         root.set_cells("#size-cells", &[1]);
@@ -67,7 +72,7 @@ impl Bench {
             node.set_cells("reg", &[address as u32, 0x1000]);
             node
         };
-        block("vop", "rockchip,rk3506-vop", VOP);
+        block("vop", vop, VOP);
         let gpio = block("gpio", "rockchip,gpio-bank", 0xff94_0000);
         gpio.set_cells("#gpio-cells", &[2]);
         let grf = block("grf", "syscon", BYPASS_GRF - 8);
@@ -188,7 +193,7 @@ fn a_held_vop_sends_one_frame_a_request() {
     bench.wait(1_000_000);
     assert_eq!(bench.count("mcu.frames"), 0);
     assert!(bench.0.look(0).is_err());
-    bench.write(0x00c, HELD | FRAME_START);
+    bench.frame();
     bench.frame();
     assert_eq!(bench.count("mcu.frames"), 2);
     let words = bench.count("mcu.words");
@@ -223,9 +228,36 @@ fn a_command_in_the_front_porch_is_none() {
     bench.write(0x00c, HELD | FRAME_START);
     bench.wait(6 * LINE_NS);
     bench.command(0x2c, &[]);
+    bench.wait(2 * LINE_NS);
     bench.frame();
     assert_eq!(bench.violations(), [""; 0]);
     assert_eq!(bench.picture().pixels, expected([5, 6, 5]));
+}
+
+#[test]
+fn a_request_in_the_front_porch_is_lost() {
+    let mut bench = Bench::new(RGB565);
+    bench.write(0x00c, HELD | FRAME_START);
+    bench.wait(7 * LINE_NS);
+    bench.frame();
+    assert_eq!(bench.count("mcu.frames"), 1);
+    assert_eq!(bench.violations(), ["mcu-early-start"]);
+}
+
+#[test]
+fn a_latched_output_mode_garbles_commands_except_on_rk3506() {
+    let cases: [(_, &[&str], _); 2] = [
+        ("rockchip,rk3506-vop", &[], true),
+        ("rockchip,rv1106-vop", &["mcu-out-mode"], false),
+    ];
+    for (vop, violations, obeyed) in cases {
+        let mut bench = Bench::on(vop, RGB565);
+        bench.frame();
+        assert_eq!(bench.picture().pixels, expected([5, 6, 5]));
+        bench.command(0x28, &[]);
+        assert_eq!(bench.violations(), violations);
+        assert_eq!(bench.0.look(0).is_err(), obeyed, "{vop}");
+    }
 }
 
 #[test]

@@ -7,6 +7,7 @@ mod lite;
 mod rk3126;
 
 use crate::hw::Irq;
+use crate::mcu::CommandPath;
 use crate::raster::{Layout, Raster};
 use crate::scene::{Blend, Layer};
 use crate::signal::{Axis, Port};
@@ -181,6 +182,8 @@ pub struct McuView {
     pub out_mode: u32,
     /// Dithering is on.
     pub dither: bool,
+    /// What happens to commands.
+    pub path: CommandPath,
 }
 
 /// A register layout.
@@ -266,9 +269,11 @@ impl<R: Registers> Device for Vop<R> {
 /// Adds the VOP at `node`.
 pub fn add(board: &mut Board, node: &Node, registers: impl Registers) {
     let [dclk, aclk] = ["dclk_vop", "aclk_vop"].map(|name| board.hw.clock(node, name));
+    let mut raster = Raster::new(board, node, dclk, aclk);
+    raster.mcu.path = registers.mcu().map(|mcu| mcu.path).unwrap_or_default();
     let vop = Vop {
         registers,
-        raster: Raster::new(board, node, dclk, aclk),
+        raster,
         irq: board.hw.irq(node),
     };
     board.map(

@@ -4,7 +4,8 @@
 
 mod window;
 
-use super::{colour, dither, port, Bank, Interrupts, Lut, Registers};
+use super::{colour, dither, port, Bank, Interrupts, Lut, McuView, Registers};
+use crate::mcu::CommandPath;
 use crate::raster::{Event, Layout};
 use crate::scene::Scene;
 use crate::signal::{Axis, Port, Setup, Timing};
@@ -16,11 +17,13 @@ const SYS_CTRL: u32 = 0x008;
 const DSP_CTRL0: u32 = 0x010;
 const DSP_CTRL1: u32 = 0x014;
 const BACKGROUND: u32 = 0x018;
+const MCU_CTRL: u32 = 0x01c;
 const H_POST: u32 = 0x170;
 const V_POST: u32 = 0x174;
 const H_TIMING: u32 = 0x188;
 const V_TIMING: u32 = 0x190;
 const SIZE: u32 = 0x800;
+const MCU_PORT: u32 = 0x2200;
 
 /// RK3288 has the status, enable and clear bits and the line flag in one register.
 const RK3288_INTERRUPTS: u32 = 0x020;
@@ -315,6 +318,19 @@ impl Registers for Full {
 
     fn bank(&self) -> &Bank {
         &self.bank
+    }
+
+    fn mcu(&self) -> Option<McuView> {
+        self.is(Generation::Rk3288).then(|| McuView {
+            control: MCU_CTRL,
+            port: MCU_PORT,
+            out_mode: field(self.bank.get(DSP_CTRL0), 0, 4),
+            dither: bit(self.bank.get(DSP_CTRL1), 2),
+            path: CommandPath {
+                packed: true,
+                lacks_rs: true,
+            },
+        })
     }
 }
 

@@ -5,6 +5,7 @@
 mod variants;
 
 use super::{colour, dither, port, Bank, Interrupts, Lut, McuView, Registers};
+use crate::mcu::CommandPath;
 use crate::raster::{Event, Layout};
 use crate::scene::{Blend, Format, Layer, Matrix, Plane, Scene};
 use crate::signal::{Setup, Timing};
@@ -273,6 +274,10 @@ impl Registers for Lite {
             port: MCU_PORT,
             out_mode: field(control, 16, 4),
             dither: bit(control, 8),
+            path: CommandPath {
+                packed: self.variant.packs_commands,
+                lacks_rs: false,
+            },
         })
     }
 }

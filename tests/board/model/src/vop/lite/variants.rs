@@ -22,6 +22,8 @@ pub(super) struct Variant {
     pub(super) mixer: Mixer,
     /// There is a gamma table.
     pub(super) gamma: bool,
+    /// MCU commands go through the output mode, as pixels do.
+    pub(super) packs_commands: bool,
 }
 
 const PX30_LITTLE: Variant = Variant {
@@ -30,6 +32,7 @@ const PX30_LITTLE: Variant = Variant {
     ports: &["rgb", "lvds", "dsi"],
     mixer: Mixer::Layers,
     gamma: true,
+    packs_commands: true,
 };
 
 pub(super) const VARIANTS: &[Variant] = &[
@@ -53,7 +56,7 @@ pub(super) const VARIANTS: &[Variant] = &[
         windows: &[0, 1],
         ports: &["rgb"],
         mixer: Mixer::Swap,
-        gamma: true,
+        ..PX30_LITTLE
     },
     Variant {
         compatible: "rockchip,rv1106-vop",
@@ -61,6 +64,7 @@ pub(super) const VARIANTS: &[Variant] = &[
         ports: &["rgb"],
         mixer: Mixer::None,
         gamma: false,
+        ..PX30_LITTLE
     },
     Variant {
         compatible: "rockchip,rk3506-vop",
@@ -68,5 +72,6 @@ pub(super) const VARIANTS: &[Variant] = &[
         ports: &["rgb", "dsi"],
         mixer: Mixer::None,
         gamma: true,
+        packs_commands: false,
     },
 ];
