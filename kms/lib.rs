@@ -36,6 +36,7 @@ pub mod regulator;
 pub mod reset;
 pub mod spi;
 pub mod supplier;
+pub mod timer;
 pub mod wait;
 pub mod work;
 

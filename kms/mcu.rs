@@ -44,7 +44,9 @@ pub struct Pacing {
 pub trait Bus: Send + Sync {
     /// Waits for the end of any frame on the wire, and holds the next one while `talk` runs.
     ///
-    /// Sleeps, and so may `talk`. Fails with `ENODEV` while the CRTC is off.
+    /// Sleeps, and so may `talk`. Fails with `ENODEV` while the CRTC is off. A controller whose
+    /// pixel format would garble the words fails with `EBUSY` until [`Bus::stop`], and after that
+    /// sends a black frame first.
     fn transfer(&self, talk: &mut dyn FnMut(&dyn Port) -> Result) -> Result;
 
     /// Lets frames out, once the panel is ready for them.

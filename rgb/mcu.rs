@@ -64,8 +64,10 @@ impl Panel {
         }
         let info = support::mode::info(&description, &timings)?;
 
+        let config = link.mcu.ok_or(EINVAL)?;
+        let interleaves = config.can_interleave(description.format);
         let wires = Wires::new(dev, &description)?;
-        let interframe = match description.frame.is_empty() {
+        let interframe = match description.frame.is_empty() || !interleaves {
             true => None,
             false => Some(Arc::new(Interframe(Work::new(wires.clone())?), GFP_KERNEL)?),
         };
@@ -76,8 +78,7 @@ impl Panel {
             interframe,
         };
         let mut panel = panel::Panel::new(dev, info, KBox::new(controller, GFP_KERNEL)?)?;
-        let can_read = link.mcu.is_some_and(|config| config.can_read);
-        let files = debugfs::files(dev, &wires, can_read)?;
+        let files = debugfs::files(dev, &wires, config.can_read)?;
         panel.add();
         Ok(Self {
             _files: files,

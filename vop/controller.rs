@@ -13,7 +13,10 @@ use crate::{
         Layout,
         MAX_PORTS, //
     },
-    mcu::Engine,
+    mcu::{
+        Annex,
+        Engine, //
+    },
     registers::{
         Registers,
         Written, //
@@ -149,6 +152,7 @@ pub(crate) struct Controller {
     pub(crate) dev: ARef<Device>,
     pub(crate) layout: &'static dyn Layout,
     io: DevresIoMem,
+    pub(crate) mcu_annex: Option<Annex>,
     runtime: pm::Runtime,
     hclk: Clock,
     aclk: Clock,
@@ -215,12 +219,14 @@ impl Controller {
         }
         let [hclk, aclk] = layout.traits().bus_clocks;
         let (hclk, aclk) = (clock(hclk)?, clock(aclk)?);
+        let mcu_annex = Annex::new(pdev, &node)?;
         let (runtime, gamma) = (pm::Runtime::enable(dev)?, Table::map(pdev, layout)?);
 
         let this = try_pin_init!(Self {
             dev: dev.into(),
             layout,
             io,
+            mcu_annex,
             runtime,
             hclk,
             aclk,

@@ -42,7 +42,7 @@ pub(crate) struct Interrupts {
 
 impl Interrupts {
     /// Forgets that `sources` have fired.
-    fn acknowledge(&self, regs: &Registers<'_>, sources: u32) {
+    pub(crate) fn acknowledge(&self, regs: &Registers<'_>, sources: u32) {
         if self.write_mask {
             regs.write(self.clear.offset(), (sources << 16) | sources);
         } else if let Ok(bits) = self.clear.with(sources) {

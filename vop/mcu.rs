@@ -9,90 +9,62 @@
 //! Whenever anything has to happen between frames, the engine stays held and each frame is
 //! started from here, once all that it waits for has happened. A late command can then delay a
 //! frame, but never land inside one.
+//!
+//! A write of `frame_st` before the engine has stopped may be lost, and the interrupt that ends a
+//! frame comes a front porch before that. The sources disagree on whether the bit reads as "held"
+//! or as it was written, so a timer waits the porch out.
+
+mod port;
+
+pub(crate) use port::{
+    Annex,
+    McuPort, //
+};
 
 use crate::{
-    controller::PortState,
-    image::{
-        bit,
-        field,
-        word,
-        Bits,
-        Field, //
+    controller::{
+        Controller,
+        PortState, //
     },
-    layout::Port,
+    image::Bits,
+    layout::{
+        Port,
+        Share, //
+    },
     link::Signal,
     pipe::{
         Active,
         Pipe, //
     },
-    registers::Registers, //
+    registers::Registers,
+    window::Window, //
 };
+use core::mem;
 use kernel::{
     prelude::*,
+    sync::Arc,
     time::{
         Delta,
         Instant,
         Monotonic, //
     },
 };
-use kms::mcu::{
-    self,
-    Pacing, //
+use kms::{
+    mcu::{
+        self,
+        Pacing, //
+    },
+    timer::{
+        self,
+        Timer, //
+    },
 };
-use lcd::mcu::Strobes;
-
-// The fields of the control register, which acts at once.
-const PIX_TOTAL: Field = field(0, 5, 0);
-const CS_START: Field = field(0, 9, 6);
-const CS_END: Field = field(0, 15, 10);
-const RW_START: Field = field(0, 19, 16);
-const RW_END: Field = field(0, 25, 20);
-const CLOCK_SELECT: Field = bit(0, 26);
-const HOLD: Field = bit(0, 27);
-const FRAME_START: Field = bit(0, 28);
-/// The level of the D/C pin.
-const DATA: Field = bit(0, 29);
-const BYPASS: Field = bit(0, 30);
-const MCU_MODE: Field = bit(0, 31);
-
-/// The MCU registers of a port.
-#[derive(Clone, Copy)]
-pub(crate) struct McuPort {
-    pub(crate) control: u16,
-    pub(crate) data: u16,
-    /// Whether [`CLOCK_SELECT`] exists.
-    pub(crate) clock_select: bool,
-    /// Whether commands need the 24-bit output mode in order to come out on D0-7.
-    pub(crate) wide_commands: bool,
-}
-
-impl McuPort {
-    pub(crate) fn control(&self) -> Field {
-        word(self.control)
-    }
-
-    fn flag(&self, field: Field, on: bool) -> Bits {
-        field.at(self.control).flag(on)
-    }
-
-    /// Returns the control register of an engine that is held, with the timing of `strobes`.
-    fn held(&self, strobes: &Strobes, bypass: bool) -> Result<Bits> {
-        let fields = [
-            (PIX_TOTAL, strobes.pix_total),
-            (CS_START, strobes.cs_start),
-            (CS_END, strobes.cs_end),
-            (RW_START, strobes.rw_start),
-            (RW_END, strobes.rw_end),
-            (CLOCK_SELECT, self.clock_select.into()),
-            (HOLD, 1),
-            (DATA, 1),
-            (BYPASS, bypass.into()),
-            (MCU_MODE, 1),
-        ];
-        let add = |all, (field, value): (Field, u32)| field.with(value).map(|bits| bits.onto(all));
-        self.control().with(fields.into_iter().try_fold(0, add)?)
-    }
-}
+use lcd::num;
+use port::{
+    Wires,
+    FRAME_START,
+    HOLD, //
+};
 
 /// How frames come about.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -102,6 +74,8 @@ enum Flow {
     Free,
     /// One by one, from [`Engine::send_if_due`].
     Paced,
+    /// Once more, and then not at all.
+    Last,
     /// Not at all.
     Stopped,
 }
@@ -117,6 +91,15 @@ pub(crate) struct Engine {
     patience: Option<Delta>,
     /// When the frame was asked for whose end has not been seen.
     sending_since: Option<Instant<Monotonic>>,
+    /// How long the engine goes on after the active area.
+    porch: Option<Delta>,
+    /// When it has surely stopped.
+    held_from: Option<Instant<Monotonic>>,
+    timer: Option<Arc<Timer>>,
+    /// Whether the frame that waits for `held_from` has had its tearing edge.
+    edge_seen: bool,
+    /// The output mode of pixels.
+    out_mode: Option<Bits>,
     /// Whether commands have the bus, or wait for it.
     talking: bool,
     /// Whether the work after the last frame is still to be done.
@@ -135,17 +118,36 @@ impl Engine {
         Some(self.patience? - self.sending_since?.elapsed())
     }
 
+    /// Has [`PorchEnd`] called if the engine may not have stopped yet, and returns how soon.
+    fn await_hold(&self) -> Option<Delta> {
+        let left = Some(self.held_from? - Instant::now()).filter(|left| *left > Delta::ZERO)?;
+        self.timer.as_ref()?.start(left);
+        Some(left)
+    }
+
     /// Starts a frame, if nothing is left for it to wait for.
     fn send_if_due(&mut self, regs: &mut Registers<'_>, port: &Port, tearing_edge: bool) {
-        let ready = self.flow == Flow::Paced
-            && self.sending_since.is_none()
-            && !self.talking
-            && !self.working;
-        let wanted = (self.dirty || !self.on_demand) && tearing_edge == self.pacing.tearing_signal;
-        if let Some(mcu) = port.mcu.filter(|_| ready && wanted) {
-            regs.strobe(mcu.flag(FRAME_START, true));
-            self.sending_since = Some(Instant::now());
-            self.dirty = false;
+        let edge = mem::take(&mut self.edge_seen) || tearing_edge;
+        let wanted = match self.flow {
+            Flow::Paced => (self.dirty || !self.on_demand) && edge == self.pacing.tearing_signal,
+            Flow::Last => true,
+            Flow::Free | Flow::Stopped => false,
+        };
+        let busy = self.sending_since.is_some() || self.talking || self.working;
+        let Some(mcu) = port.mcu.filter(|_| wanted && !busy) else {
+            return;
+        };
+        if self.await_hold().is_some() {
+            self.edge_seen = edge;
+            return;
+        }
+        // The last frame may have been given up on while its interrupt waited for another CPU.
+        port.interrupts.acknowledge(regs, port.interrupts.line);
+        regs.strobe(mcu.flag(FRAME_START, true));
+        self.sending_since = Some(Instant::now());
+        self.dirty = false;
+        if self.flow == Flow::Last {
+            self.flow = Flow::Stopped;
         }
     }
 
@@ -154,6 +156,7 @@ impl Engine {
         if self.sending_since.take().is_none() {
             return;
         }
+        self.held_from = self.porch.map(|porch| Instant::now() + porch);
         if let Some(work) = &self.pacing.between_frames {
             self.working = true;
             work.frame_done();
@@ -195,38 +198,26 @@ impl PortState {
     }
 }
 
-/// The wires, while the engine is bypassed.
-struct Wires<'a> {
-    pipe: &'a Pipe,
-    mcu: McuPort,
-    can_read: bool,
-}
+/// Lets whatever has waited for the end of the front porch go ahead.
+struct PorchEnd(Arc<Controller>, Share);
 
-impl Wires<'_> {
-    fn write(&self, is_data: bool, word: u8) -> Result {
-        self.pipe.access(|regs, _| {
-            regs.set(self.mcu.flag(DATA, is_data));
-            regs.write(self.mcu.data, word.into());
-            regs.set(self.mcu.flag(DATA, true));
-        })
+impl timer::Handler for PorchEnd {
+    fn expired(&self) {
+        let Self(controller, share) = self;
+        controller.access(|regs, shared| {
+            let engine = &mut shared.ports[share.port].engine;
+            // A call that comes late may find the next frame under way.
+            if engine.sending_since.is_none() && engine.await_hold().is_none() {
+                controller.events[share.port].idle.signal();
+                engine.send_if_due(regs, share.registers(), false);
+            }
+        });
     }
 }
 
-impl mcu::Port for Wires<'_> {
-    fn command(&self, word: u8) -> Result {
-        self.write(false, word)
-    }
-
-    fn data(&self, word: u8) -> Result {
-        self.write(true, word)
-    }
-
-    fn read(&self) -> Result<u32> {
-        if !self.can_read {
-            return Err(ENOTSUPP);
-        }
-        self.pipe.access(|regs, _| regs.read(self.mcu.data))
-    }
+/// Makes the timer that the engine of a port needs.
+pub(crate) fn timer(controller: &Arc<Controller>, share: Share) -> Result<Arc<Timer>> {
+    Timer::new(Arc::new(PorchEnd(controller.clone(), share), GFP_KERNEL)?)
 }
 
 impl Pipe {
@@ -237,7 +228,7 @@ impl Pipe {
     /// Sets the output mode that commands need. Nothing latches while the engine is held, so this
     /// has to be in the first frame, which goes out as plain RGB.
     pub(crate) fn prepare_bus(&self, regs: &mut Registers<'_>) {
-        if self.mcu().is_some_and(|(mcu, _)| mcu.wide_commands) {
+        if self.link.mcu().is_some_and(|config| config.packs_commands) {
             regs.set(self.share.registers().colour.out_mode.flag(false));
         }
     }
@@ -249,7 +240,7 @@ impl Pipe {
         };
         let port = self.share.registers();
         let (out_mode, [[_, total], _]) = (port.colour.out_mode, port.totals);
-        let for_commands = if mcu.wide_commands {
+        let for_commands = if config.packs_commands {
             0
         } else {
             signal.out_mode
@@ -264,14 +255,48 @@ impl Pipe {
         );
         // A frame may have to wait for the blanking of the one before it.
         let patience = Delta::from_micros(2 * i64::from(signal.timing.frame_us()));
+        let (h, v) = (signal.timing.h, signal.timing.v);
+        let periods = (h.total() * v.front_porch).saturating_mul(self.link.periods(signal.format));
+        let porch_us = num::mul_div_ceil(periods, 1_000_000, self.dclk().rate());
+        if let Some(annex) = &self.controller.mcu_annex {
+            annex.select(true)?;
+        }
         self.access(|regs, state| {
-            state.engine.flow = Flow::Stopped;
-            state.engine.on_demand = config.hold_mode;
-            state.engine.patience = Some(patience);
+            state.engine = Engine {
+                flow: Flow::Stopped,
+                on_demand: config.hold_mode,
+                patience: Some(patience),
+                porch: Some(Delta::from_micros(porch_us.into())),
+                timer: Some(self.timer.clone()),
+                out_mode: Some(for_pixels),
+                ..Engine::default()
+            };
             state.hold(regs, port, control);
-            regs.set(for_pixels);
-            port.latch.request(regs);
         })
+    }
+
+    /// Goes back to the output mode that commands need, if frames have latched another.
+    ///
+    /// Only a frame can latch it. The panel takes that one for pixels in its own format, so it is
+    /// black, which is the same in all.
+    fn unpack_commands(&self, config: &lcd::mcu::Config) -> Result {
+        let out_mode = self.share.registers().colour.out_mode;
+        if !config.packs_commands || self.access(|regs, _| regs.get(out_mode))? == 0 {
+            return Ok(());
+        }
+        self.access(|regs, state| {
+            if state.engine.flow != Flow::Stopped {
+                return Err(EBUSY);
+            }
+            for switch in self.share.windows().flat_map(Window::switches) {
+                regs.set(switch.flag(false));
+            }
+            regs.set(out_mode.flag(false));
+            state.engine.flow = Flow::Last;
+            Ok(())
+        })??;
+        let latched = self.latch_until(|regs| regs.get(out_mode) == 0);
+        latched.and(self.access(|_, state| state.engine.flow = Flow::Stopped))
     }
 
     /// Waits until no pixel moves, and keeps it so until `talking` is cleared.
@@ -294,6 +319,18 @@ impl Pipe {
         Ok(())
     }
 
+    /// Waits, after [`Pipe::drain`], until the engine has stopped.
+    fn sit_out_porch(&self) -> Result {
+        let left = self.access(|_, state| {
+            self.events().idle.reset();
+            state.engine.await_hold()
+        })?;
+        if let Some(left) = left {
+            self.events().idle.wait(left.as_millis_ceil().try_into()?);
+        }
+        Ok(())
+    }
+
     /// Runs `talk` with the timing and the clock of commands, and then restores those of pixels.
     fn bypass(&self, active: &Active, talk: &mut dyn FnMut(&dyn mcu::Port) -> Result) -> Result {
         let (mcu, config) = self.mcu().ok_or(ENODEV)?;
@@ -305,10 +342,14 @@ impl Pipe {
         let command_khz = config.bypass.and_then(|bypass| bypass.dclk_khz);
         let set_rate = |hz| command_khz.map_or(Ok(()), |_| self.dclk().set_rate(hz));
 
+        // Commands may go out in the porch, but not change the clock or the cycle that time it.
+        if config.bypass.is_some() {
+            self.sit_out_porch()?;
+        }
         let talked = set_rate(command_khz.unwrap_or(0) * 1000).and_then(|()| {
             self.access(|regs, _| regs.set(for_commands))?;
             talk(&Wires {
-                pipe: self,
+                controller: &self.controller,
                 mcu,
                 can_read: config.can_read,
             })
@@ -331,7 +372,8 @@ impl Pipe {
 impl mcu::Bus for Pipe {
     fn transfer(&self, talk: &mut dyn FnMut(&dyn mcu::Port) -> Result) -> Result {
         let active = self.active.lock();
-        let (active, (mcu, _)) = active.as_ref().zip(self.mcu()).ok_or(ENODEV)?;
+        let (active, (mcu, config)) = active.as_ref().zip(self.mcu()).ok_or(ENODEV)?;
+        self.unpack_commands(config)?;
         let result = self.drain(mcu).and_then(|()| self.bypass(active, talk));
         result.and(self.steer(|state| state.engine.talking = false))
     }
@@ -341,13 +383,17 @@ impl mcu::Bus for Pipe {
         if active.is_none() {
             return;
         }
+        let _ = self.access(|regs, state| {
+            state.engine.out_mode.inspect(|mode| regs.set(*mode));
+            self.share.registers().latch.request(regs);
+        });
         // What was there before is dropped outside the lock of the registers.
         let _ = self.steer(|PortState { engine, .. }| {
             let paced =
                 engine.on_demand || pacing.tearing_signal || pacing.between_frames.is_some();
             engine.flow = if paced { Flow::Paced } else { Flow::Free };
             (engine.working, engine.dirty) = (false, true);
-            core::mem::replace(&mut engine.pacing, pacing)
+            mem::replace(&mut engine.pacing, pacing)
         });
     }
 
@@ -358,8 +404,8 @@ impl mcu::Bus for Pipe {
         };
         let stopped = self.drain(mcu).and_then(|()| {
             self.steer(|PortState { engine, armed, .. }| {
-                (engine.flow, engine.talking) = (Flow::Stopped, false);
-                (core::mem::take(&mut engine.pacing), armed.take())
+                (engine.flow, engine.talking, engine.working) = (Flow::Stopped, false, false);
+                (mem::take(&mut engine.pacing), armed.take())
             })
         });
         if let Ok((_pacing, Some(armed))) = stopped {

@@ -20,6 +20,7 @@ use crate::{
         Link,
         Signal, //
     },
+    mcu,
     registers::Registers,
     window, //
 };
@@ -53,6 +54,7 @@ use kms::{
         Rejection,
         Status, //
     },
+    timer::Timer, //
 };
 use lcd::{
     num::Milli,
@@ -111,6 +113,8 @@ pub(crate) struct Pipe {
     pub(crate) share: Share,
     pub(crate) link: Link,
     refusals: Refusals,
+    /// The MCU engine's.
+    pub(crate) timer: Arc<Timer>,
     /// Held by whatever starts or stops the pipe, or takes its MCU bus.
     #[pin]
     pub(crate) active: Mutex<Option<Active>>,
@@ -121,7 +125,9 @@ pub(crate) struct Pipe {
 
 impl Pipe {
     pub(crate) fn new(controller: Arc<Controller>, share: Share, link: Link) -> Result<Arc<Self>> {
+        let timer = mcu::timer(&controller, share)?;
         let this = pin_init!(Self {
+            timer,
             refusals: Refusals::new(&controller.dev),
             controller,
             share,

@@ -92,6 +92,10 @@ fn bind(dev: &Device<Bound>) -> Result<Registration<'_>> {
             return Err(route.vop.probe_error(dev, EBUSY, why));
         };
         link.connect(dev, &route, controller.layout)?;
+        if link.mcu().is_some_and(|mcu| mcu.rs_gpio) && controller.mcu_annex.is_none() {
+            let why = fmt!("reg: has no range named \"mcu\"; apply this version's SoC overlay");
+            return Err(route.vop.probe_error(dev, EINVAL, why));
+        }
         if !paths.iter().any(|path| path.route.vop == route.vop) {
             engines.push(vop.device(), GFP_KERNEL)?;
         }

@@ -106,6 +106,8 @@ const MCU: Output = Output::Mcu(mcu::Config {
     hold_mode: false,
     max_dclk_khz: 150_000,
     can_read: false,
+    packs_commands: true,
+    rs_gpio: false,
 });
 
 const fn axis(display: u16, sync_start: u16, sync_end: u16, total: u16) -> Axis {

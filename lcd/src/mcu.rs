@@ -129,6 +129,10 @@ pub struct Config {
     pub max_dclk_khz: u32,
     /// Whether the bus can read.
     pub can_read: bool,
+    /// Whether commands are packed like pixels, so that only the 24-bit output mode keeps them.
+    pub packs_commands: bool,
+    /// Whether the D/C pin is the GPIO of `mcu-rs-gpios`.
+    pub rs_gpio: bool,
 }
 
 /// Tells whether `holder`, a VOP or a VOP2 port, asks for MCU mode with its `mcu-timing`.
@@ -147,6 +151,8 @@ impl Config {
             hold_mode: false,
             max_dclk_khz: soc.max_dclk_khz,
             can_read: soc.can_read,
+            packs_commands: soc.packs_commands,
+            rs_gpio: soc.rs_gpio,
         };
         if let Some(node) = tree::child(holder, "mcu-timing") {
             config.strobes = Strobes::parse(&node, sink)?.unwrap_or(Strobes::DEFAULT);
@@ -168,6 +174,12 @@ impl Config {
             }
         }
         Ok(config)
+    }
+
+    /// Tells whether commands come out whole between frames of `format`.
+    pub fn can_interleave(&self, format: BusFormat) -> bool {
+        let packed = format.cycles() > 1 || matches!(format, BusFormat::Rgb666 | BusFormat::Rgb565);
+        !(self.packs_commands && packed)
     }
 
     /// Returns the dclk periods that one pixel takes.

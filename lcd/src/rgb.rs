@@ -10,10 +10,7 @@ use crate::{
     refuse,
     route::Route,
     sequence,
-    soc::{
-        self,
-        McuSupport, //
-    },
+    soc,
     tree,
     BusFormat,
     Interface,
@@ -29,6 +26,9 @@ use crate::{
 use core::fmt;
 
 const DATA_SYNC_BYPASS: &str = "rockchip,data-sync-bypass";
+
+/// The property of a VOP that names the D/C line, where the MCU bus has none of its own.
+pub const RS_GPIOS: &str = "mcu-rs-gpios";
 
 /// The settings of an RGB output and its route.
 #[derive(Clone, Copy, Debug)]
@@ -60,8 +60,18 @@ impl Link {
             delay_line: delay_line(output, sink)?,
             mcu: None,
         };
-        if Kind::of(downstream).is_some_and(Kind::is_mcu) || mcu::is_requested(route.mcu_holder()) {
+        let takes_commands = Kind::of(downstream).is_some_and(Kind::is_mcu);
+        if takes_commands || mcu::is_requested(route.mcu_holder()) {
             let limits = link.mcu_limits(downstream, sink)?;
+            if takes_commands && limits.rs_gpio && !tree::has(&route.vop, RS_GPIOS) {
+                let name = soc.name;
+                return refuse!(
+                    sink,
+                    Place::property(&route.vop, RS_GPIOS),
+                    "is missing, and the MCU bus of {name} has no D/C pin of its own",
+                    "name the GPIO that is wired to the panel's D/C pin"
+                );
+            }
             link.mcu = Some(mcu::Config::parse(route.mcu_holder(), limits, sink)?);
             // MCU mode needs the bypass, which 4.4 trees had unless they said otherwise.
             link.data_sync_bypass |= !tree::has(output, "rockchip,data-sync");
@@ -79,17 +89,11 @@ impl Link {
     fn mcu_limits(&self, node: &dyn Properties, sink: &mut dyn Sink) -> Result<&'static soc::Mcu> {
         let name = self.soc.name;
         match &self.data.mcu {
-            McuSupport::Present(limits) => Ok(limits),
-            McuSupport::Absent => refuse!(
+            Some(limits) => Ok(limits),
+            None => refuse!(
                 sink,
                 Place::node(node),
                 "{name} has no MCU output",
-                "drive the panel in RGB mode, without mcu-panel and mcu-timing"
-            ),
-            McuSupport::Unconfirmed => refuse!(
-                sink,
-                Place::node(node),
-                "MCU output is not supported on {name}, as no source confirms its registers",
                 "drive the panel in RGB mode, without mcu-panel and mcu-timing"
             ),
         }
@@ -113,7 +117,18 @@ impl Link {
         ] {
             config.check_reads(commands.records(), Place::property(node, name), sink)?;
         }
-        self.frame = mcu::Load::of(panel.frame.records());
+        if config.can_interleave(panel.format) {
+            self.frame = mcu::Load::of(panel.frame.records());
+        } else if !panel.frame.is_empty() {
+            let (name, format) = (self.soc.name, panel.format);
+            caution!(
+                sink,
+                Place::property(node, sequence::FRAME),
+                "runs only once, before the first frame, as {name} garbles commands between frames \
+                 of {format}",
+                "move it to the end of panel-init-sequence"
+            );
+        }
         Ok(())
     }
 

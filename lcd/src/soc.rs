@@ -92,19 +92,8 @@ pub struct Rgb {
     pub formats: &'static [BusFormat],
     /// The fastest dclk outside MCU mode, where one is known.
     pub max_dclk_khz: Option<u32>,
-    /// The MCU mode.
-    pub mcu: McuSupport,
-}
-
-/// Whether an RGB output has an MCU mode.
-#[derive(Debug)]
-pub enum McuSupport {
-    /// The hardware has none.
-    Absent,
-    /// The hardware has one, but no source confirms its registers.
-    Unconfirmed,
-    /// It is driven.
-    Present(Mcu),
+    /// The MCU mode, if the hardware has one.
+    pub mcu: Option<Mcu>,
 }
 
 /// The MCU mode of an SoC.
@@ -116,6 +105,10 @@ pub struct Mcu {
     pub can_read: bool,
     /// The default timing of commands. Without one they use the timing of pixels.
     pub bypass: Option<mcu::Bypass>,
+    /// Whether commands are packed like pixels, so that only the 24-bit output mode keeps them.
+    pub packs_commands: bool,
+    /// Whether the D/C pin has to be a GPIO.
+    pub rs_gpio: bool,
 }
 
 impl Mcu {
@@ -124,6 +117,8 @@ impl Mcu {
         max_dclk_khz: 150_000,
         can_read: false,
         bypass: None,
+        packs_commands: true,
+        rs_gpio: false,
     };
 }
 
@@ -209,12 +204,9 @@ impl Soc {
         self.vops.iter().flat_map(|vop| vop.ports)
     }
 
-    /// Returns the MCU mode, if it is driven.
+    /// Returns the MCU mode, if there is one.
     pub fn mcu(&self) -> Option<&Mcu> {
-        match &self.rgb.as_ref()?.mcu {
-            McuSupport::Present(mcu) => Some(mcu),
-            _ => None,
-        }
+        self.rgb.as_ref()?.mcu.as_ref()
     }
 
     /// Refuses an output node that this SoC has no driver for.

@@ -101,6 +101,10 @@ impl Script {
         })
     }
 
+    pub(super) fn is_empty(&self) -> bool {
+        self.commands.is_empty()
+    }
+
     /// Sends the sequence. Stops at the first failure, and logs it.
     pub(super) fn run(&mut self, dev: &Device, port: &dyn Port) -> Result {
         let Self { commands, readings } = self;

@@ -103,11 +103,19 @@ impl Wires {
     }
 
     /// Sends the init sequence to a powered panel, and lets frames out. Logs a failure.
+    ///
+    /// Where `pacing` leaves no room for the frame sequence between frames, it runs now.
     pub(super) fn wake(&self, pacing: Pacing) -> Result {
         let bus = self.signals.lock().bus.clone().ok_or(ENODEV);
         let mut talk = self.talk.lock();
         let send = |bus: Arc<dyn Bus>| {
-            bus.transfer(&mut |port| talk.init.run(&self.dev, port))?;
+            bus.transfer(&mut |port| {
+                talk.init.run(&self.dev, port)?;
+                match pacing.between_frames {
+                    Some(_) => Ok(()),
+                    None => talk.frame.run(&self.dev, port),
+                }
+            })?;
             Ok(bus)
         };
         let bus = bus.and_then(send).inspect_err(|error| {
@@ -135,7 +143,7 @@ impl Wires {
     /// Sends the exit sequence, if the panel is awake.
     pub(super) fn put_to_sleep(&self) {
         let mut talk = self.talk.lock();
-        let Some(bus) = talk.awake.take() else {
+        let Some(bus) = talk.awake.take().filter(|_| !talk.exit.is_empty()) else {
             return;
         };
         let sent = bus.transfer(&mut |port| {

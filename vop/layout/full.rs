@@ -31,6 +31,7 @@ use crate::{
         Output,
         Signal, //
     },
+    mcu::McuPort,
     scale::{
         self,
         Stretch,
@@ -101,7 +102,11 @@ const RK3288_PORT: Port = Port {
     },
     interrupts: super::packed_interrupts(0x020),
     gamma: Some(GAMMA),
-    mcu: None,
+    mcu: Some(McuPort {
+        control: 0x01c,
+        data: None,
+        clock_select: true,
+    }),
 };
 
 /// A port of the later VOPs, which have moved the interrupt registers twice.
@@ -120,6 +125,7 @@ const fn later_port(interrupts: u16, line_flag: u16, gamma: Gamma) -> Port {
             underflow: 1 << 11,
         },
         gamma: Some(gamma),
+        mcu: None,
         ..RK3288_PORT
     }
 }

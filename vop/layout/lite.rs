@@ -79,9 +79,8 @@ const GAMMA: Gamma = Gamma {
 
 const MCU: McuPort = McuPort {
     control: 0x00c,
-    data: 0x18c,
+    data: Some(0x18c),
     clock_select: true,
-    wide_commands: true,
 };
 
 const PORT: Port = Port {
@@ -263,13 +262,6 @@ pub(crate) const RK3308: Lite = Lite {
 };
 
 pub(crate) const RK3506: Lite = Lite {
-    port: Port {
-        mcu: Some(McuPort {
-            wide_commands: false,
-            ..MCU
-        }),
-        ..PORT
-    },
     // The ID of WIN1 on the memory bus.
     fixed: &[(field(0x094, 11, 8), 1)],
     rgb: Pins {

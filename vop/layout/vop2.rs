@@ -141,9 +141,8 @@ const fn port(generation: Generation, index: usize) -> Port {
         mcu: match (generation, index) {
             (Generation::Rk3562, _) | (Generation::Rk3576, 1..) => Some(McuPort {
                 control: base + 0xf8,
-                data: base + 0xfc,
+                data: Some(base + 0xfc),
                 clock_select: false,
-                wide_commands: false,
             }),
             _ => None,
         },

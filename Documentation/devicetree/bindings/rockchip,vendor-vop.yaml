@@ -71,8 +71,10 @@ properties:
     items:
       - description: The registers.
       - description: The gamma table.
-      - description: Further blocks of the RK3576, which are not used.
-      - description: Likewise.
+      - description:
+          On RK3288 the data port of the MCU bus, named "mcu". On RK3576 a
+          further block, which is not used.
+      - description: Another such block of the RK3576.
 
   reg-names:
     minItems: 1
@@ -106,6 +108,12 @@ properties:
     maxItems: 3
 
   iommus:
+    maxItems: 1
+
+  mcu-rs-gpios:
+    description:
+      On RK3288, the line to the D/C pin of an MCU panel. It is active except
+      during a command.
     maxItems: 1
 
   post-init-providers:

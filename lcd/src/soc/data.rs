@@ -10,7 +10,6 @@ use super::{
     Layout,
     Lvds,
     Mcu,
-    McuSupport,
     Rgb,
     Soc,
     VideoPort,
@@ -82,7 +81,7 @@ const fn vop(compatibles: &'static [&'static str], ports: &'static [VideoPort]) 
     }
 }
 
-const fn rgb(formats: &'static [BusFormat], mcu: McuSupport) -> Option<Rgb> {
+const fn rgb(formats: &'static [BusFormat], mcu: Option<Mcu>) -> Option<Rgb> {
     Some(Rgb {
         formats,
         max_dclk_khz: None,
@@ -95,6 +94,7 @@ const VOP2_MCU: Mcu = Mcu {
         strobes: Strobes::new(53, (6, 48), (12, 30)),
         dclk_khz: Some(150_000),
     }),
+    packs_commands: false,
     ..Mcu::BASIC
 };
 
@@ -122,7 +122,7 @@ static PX30: Soc = Soc {
         vop(&["px30-vop-big"], &[port("vopb", 1920, FIELD_12)]),
         vop(&["px30-vop-lit"], &[port("vopl", 1920, FIELD_12)]),
     ],
-    rgb: rgb(PARALLEL, McuSupport::Present(Mcu::BASIC)),
+    rgb: rgb(PARALLEL, Some(Mcu::BASIC)),
     dsi: Some(INNO_DSI),
     lvds: Some(Lvds::Single),
 };
@@ -132,7 +132,7 @@ static RK1808: Soc = Soc {
     ids: &["rk1808"],
     layout: Layout::Lite,
     vops: &[vop(&["rk1808-vop-lit"], &[port("vop", 1920, FIELD_12)])],
-    rgb: rgb(&[Rgb666, Rgb565], McuSupport::Present(Mcu::BASIC)),
+    rgb: rgb(&[Rgb666, Rgb565], Some(Mcu::BASIC)),
     dsi: None,
     lvds: None,
 };
@@ -142,9 +142,14 @@ static RK3128: Soc = Soc {
     ids: &["rk3128", "rk3126", "rk312x", "px3se"],
     layout: Layout::Rk3036,
     vops: &[vop(&["rk3126-vop"], &[port("vop", 1920, FIELD_13)])],
-    rgb: rgb(PARALLEL, McuSupport::Absent),
+    rgb: rgb(PARALLEL, None),
     dsi: Some(INNO_DSI),
     lvds: Some(Lvds::Single),
+};
+
+const RK3288_MCU: Mcu = Mcu {
+    rs_gpio: true,
+    ..Mcu::BASIC
 };
 
 static RK3288: Soc = Soc {
@@ -162,7 +167,7 @@ static RK3288: Soc = Soc {
             ports: &[port("vopl", 2560, FIELD_13)],
         },
     ],
-    rgb: rgb(WITH_3X8, McuSupport::Unconfirmed),
+    rgb: rgb(WITH_3X8, Some(RK3288_MCU)),
     dsi: Some(SYNOPSYS_DSI),
     lvds: Some(Lvds::Dual),
 };
@@ -172,7 +177,7 @@ static RK3308: Soc = Soc {
     ids: &["rk3308", "rk3308b", "rk3308bs"],
     layout: Layout::Lite,
     vops: &[vop(&["rk3308-vop"], &[port("vop", 1920, FIELD_12)])],
-    rgb: rgb(WITH_3X8, McuSupport::Present(Mcu::BASIC)),
+    rgb: rgb(WITH_3X8, Some(Mcu::BASIC)),
     dsi: None,
     lvds: None,
 };
@@ -182,7 +187,7 @@ static RK3368: Soc = Soc {
     ids: &["rk3368", "px5"],
     layout: Layout::Full,
     vops: &[vop(&["rk3368-vop"], &[port("vop", 4096, FIELD_13)])],
-    rgb: rgb(PARALLEL, McuSupport::Absent),
+    rgb: rgb(PARALLEL, None),
     dsi: Some(INNO_DSI),
     lvds: Some(Lvds::Single),
 };
@@ -218,13 +223,15 @@ static RK3506: Soc = Soc {
     rgb: Some(Rgb {
         formats: WITH_ALL_SERIAL,
         max_dclk_khz: Some(120_000),
-        mcu: McuSupport::Present(Mcu {
+        mcu: Some(Mcu {
             max_dclk_khz: 120_000,
             can_read: true,
             bypass: Some(Bypass {
                 strobes: Strobes::new(26, (3, 24), (6, 15)),
                 dclk_khz: Some(120_000),
             }),
+            packs_commands: false,
+            rs_gpio: false,
         }),
     }),
     dsi: Some(Dsi {
@@ -245,7 +252,7 @@ static RK3562: Soc = Soc {
             ..vp("vp0", 2048, 200, ANY)
         }],
     )],
-    rgb: rgb(WITH_3X8, McuSupport::Present(VOP2_MCU)),
+    rgb: rgb(WITH_3X8, Some(VOP2_MCU)),
     dsi: Some(INNO_DSI),
     lvds: Some(Lvds::Single),
 };
@@ -262,7 +269,7 @@ static RK3568: Soc = Soc {
             vp("vp2", 1920, 150, &[Interface::Lvds, Interface::Rgb]),
         ],
     )],
-    rgb: rgb(PARALLEL, McuSupport::Absent),
+    rgb: rgb(PARALLEL, None),
     dsi: Some(Dsi {
         dual_channel: true,
         ..INNO_DSI
@@ -282,7 +289,7 @@ static RK3576: Soc = Soc {
             vp("vp2", 1920, 150, &[Interface::Dsi, Interface::Rgb]),
         ],
     )],
-    rgb: rgb(WITH_ALL_SERIAL, McuSupport::Present(VOP2_MCU)),
+    rgb: rgb(WITH_ALL_SERIAL, Some(VOP2_MCU)),
     dsi: Some(Dsi {
         max_mbps: 2500,
         phy: Phy::Samsung,
@@ -301,7 +308,7 @@ pub(super) static RV1103: Soc = Soc {
     rgb: Some(Rgb {
         formats: &[Rgb3x8, Bgr3x8, Rgb4x8, Bgr4x8],
         max_dclk_khz: Some(74_250),
-        mcu: McuSupport::Present(Mcu::BASIC),
+        mcu: Some(Mcu::BASIC),
     }),
     dsi: None,
     lvds: None,
@@ -315,7 +322,7 @@ pub(super) static RV1106: Soc = Soc {
     rgb: Some(Rgb {
         formats: &[Rgb666, Rgb565, Rgb3x8, Bgr3x8, Rgb4x8, Bgr4x8],
         max_dclk_khz: Some(74_250),
-        mcu: McuSupport::Present(Mcu::BASIC),
+        mcu: Some(Mcu::BASIC),
     }),
     dsi: None,
     lvds: None,
@@ -326,7 +333,7 @@ static RV1126: Soc = Soc {
     ids: &["rv1126", "rv1109"],
     layout: Layout::Lite,
     vops: &[vop(&["rv1126-vop"], &[port("vop", 1920, FIELD_12)])],
-    rgb: rgb(WITH_3X8, McuSupport::Present(Mcu::BASIC)),
+    rgb: rgb(WITH_3X8, Some(Mcu::BASIC)),
     dsi: Some(INNO_DSI),
     lvds: None,
 };

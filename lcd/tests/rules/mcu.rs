@@ -130,11 +130,32 @@ fn reads_and_bypass_timing_depend_on_the_soc() {
 
 #[test]
 fn the_frame_sequence_fits_a_frame() {
-    let mut tree = board("rv1106", BusFormat::Rgb565, 10_453_500, 5);
+    let mut tree = board("rk3506", BusFormat::Rgb565, 10_453_500, 5);
     tree.bytes(MCU_PANEL, "panel-frame-sequence", &[0, 16, 1, 0x2c]);
     drive(&tree).clean();
     tree.bytes(MCU_PANEL, "panel-frame-sequence", &[0, 17, 1, 0x2c]);
     drive(&tree).refused("takes 17.001 ms, and a frame lasts 16.667 ms");
+}
+
+#[test]
+fn a_frame_sequence_that_would_be_garbled_is_warned_of() {
+    let with = |format| {
+        let mut tree = board("rk3308", format, 5_000_000, 5);
+        tree.bytes(MCU_PANEL, "panel-frame-sequence", &[0, 0, 1, 0x2c]);
+        drive(&tree)
+    };
+    with(BusFormat::Rgb888).clean();
+    for format in [BusFormat::Rgb666, BusFormat::Rgb565, BusFormat::Rgb3x8] {
+        with(format).warned("panel-frame-sequence: runs only once");
+    }
+}
+
+#[test]
+fn rk3288_needs_a_gpio_for_commands() {
+    let mut tree = board("rk3288", BusFormat::Rgb565, 10_453_500, 5);
+    drive(&tree).refused("/vop: mcu-rs-gpios: is missing");
+    tree.cells("/vop", "mcu-rs-gpios", &[1, 2, 0]);
+    drive(&tree).clean();
 }
 
 #[test]

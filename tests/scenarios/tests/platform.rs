@@ -59,8 +59,7 @@ const ALL: &[Mode] = &[P888, P666, P565, S3x8, S3x6, S2x8];
 const TABLE: &[Row] = &[
     row("rk1808", "vop", Mcu::Writes, &[P666, P565]),
     row("rk3128", "vop", Mcu::No, PARALLEL),
-    // The guide has MCU output here, but no source gives the registers for it.
-    row("rk3288", "vopb", Mcu::No, WITH_3X8),
+    row("rk3288", "vopb", Mcu::Writes, WITH_3X8),
     row("rk3308", "vop", Mcu::Writes, WITH_3X8),
     row("px30", "vopb", Mcu::Writes, PARALLEL),
     row("rk3506", "vop", Mcu::Reads, ALL),
@@ -76,7 +75,7 @@ const TABLE: &[Row] = &[
 const TWINS: &[Row] = &[
     row("px3se", "vop", Mcu::No, &[P565]),
     row("rk3126", "vop", Mcu::No, &[P666]),
-    row("rk3288", "vopl", Mcu::No, &[S3x8]),
+    row("rk3288", "vopl", Mcu::Writes, &[S3x8]),
     row("px30", "vopl", Mcu::Writes, &[P565]),
     row("rk3326", "vopb", Mcu::Writes, &[P565]),
     row("rk3566", "vp2", Mcu::No, &[P666]),
@@ -179,6 +178,10 @@ impl Case {
             Mcu::Reads => "00 00 01 0a  02 00 01 0a  02 00 01 0a",
             _ => "",
         };
+        let rs = match self.row.soc {
+            "rk3288" => "mcu-rs-gpios = <&gpio2 RK_PA3 GPIO_ACTIVE_HIGH>;",
+            _ => "",
+        };
         format!(
             "{route}
             &rgb {{
@@ -189,10 +192,11 @@ impl Case {
                         00 00 01 3a  01 00 01 {pixel_format}  00 78 01 11  00 00 01 29
                         {read}  00 00 01 2c
                     ];
+                    panel-exit-sequence = [00 00 01 28  00 00 01 10];
                     {timing}
                 }};
             }};
-            &{source} {{ mcu-timing {{
+            &{source} {{ {rs} mcu-timing {{
                 mcu-pix-total = <5>;
                 mcu-cs-pst = <1>; mcu-cs-pend = <4>; mcu-rw-pst = <2>; mcu-rw-pend = <3>;
             }}; }};"

@@ -4,7 +4,7 @@
 
 use std::fs;
 
-use lcd::soc::{self, Layout, Lvds, McuSupport};
+use lcd::soc::{self, Layout, Lvds};
 use lcd::{BusFormat, Interface, Soc};
 use scenarios::*;
 
@@ -116,10 +116,9 @@ fn rgb(soc: &Soc) -> Option<Vec<String>> {
         .into_iter()
         .filter(|(format, _)| rgb.formats.contains(format));
     let mcu = match &rgb.mcu {
-        McuSupport::Absent => "no MCU hardware".into(),
-        McuSupport::Unconfirmed => "registers unconfirmed".into(),
-        McuSupport::Present(mcu) if mcu.can_read => mhz(Some(mcu.max_dclk_khz)) + ", can read",
-        McuSupport::Present(mcu) => mhz(Some(mcu.max_dclk_khz)),
+        None => "no MCU hardware".into(),
+        Some(mcu) if mcu.can_read => mhz(Some(mcu.max_dclk_khz)) + ", can read",
+        Some(mcu) => mhz(Some(mcu.max_dclk_khz)),
     };
     let formats = Vec::from_iter(names.map(|(_, name)| name)).join(", ");
     let ports = soc

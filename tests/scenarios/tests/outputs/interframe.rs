@@ -3,7 +3,7 @@
 //! What happens between the frames of an MCU panel: the frame sequence, TE, hold mode, debugfs.
 
 use crate::bench::{mcu, noise, shipped, words, SIZE};
-use scenarios::{quantise, Pattern, Picture, Run};
+use scenarios::{parallel, quantise, Pattern, Picture, Run};
 
 const FILES: &str = "/sys/kernel/debug/mcu-panel-*";
 
@@ -82,6 +82,48 @@ fn the_frame_sequence_runs_from_enable_to_disable() {
     assert_eq!(between, sequence.repeat(count));
     let frames = run.report.counter("mcu.frames") as usize;
     assert!(count > 0 && (frames - 1..=frames).contains(&count));
+}
+
+/// The init sequence leaves it to the frame sequence to ask for pixels.
+#[test]
+fn a_frame_sequence_runs_once_where_frames_would_garble_it() {
+    let panel = |format, depth| {
+        format!(
+            "&panel {{
+                bus-format = <MEDIA_BUS_FMT_{format}>;
+                panel-init-sequence = [00 00 01 3a 01 00 01 {depth} 00 00 01 11 00 00 01 29];
+                panel-frame-sequence = [00 00 01 2c];
+            }};"
+        )
+    };
+    let cases = [
+        ("packed", (panel("RGB565_1X16", 55), [5, 6, 5], true)),
+        ("24 bits", (panel("RGB888_1X24", 77), [8; 3], false)),
+    ];
+    parallel(cases, |(panel, bits, once)| {
+        let run = mcu("px30", &panel)
+            .kernel_arg("drm_kms_helper.fbdev_emulation=0")
+            .client(crate::bench::SHOW_NOISE)
+            .run();
+        run.assert_picture("mcu", &quantise(&noise(SIZE), bits));
+        let runs = words(&run).iter().filter(|word| *word == "c2c").count();
+        let warnings = run.log_lines(&["panel-frame-sequence", "only once"]).len();
+        assert_eq!((runs == 1, warnings), (once, once.into()), "{runs}");
+    });
+}
+
+/// The front porch is 30% of a frame here.
+#[test]
+fn waiting_for_the_engine_to_stop_costs_no_frames() {
+    let cases = [("sequence", FRAME_SEQUENCE), ("hold", HOLD)];
+    parallel(cases, |changes| {
+        let run = mcu("rk3506", changes).client(&["show", "flip 60"]).run();
+        let (hz, nominal) = (run.value::<f64>("flip", "hz"), run.output("mcu").refresh_hz);
+        assert!(
+            (0.99..=1.001).contains(&(hz / nominal)),
+            "{hz} of {nominal}"
+        );
+    });
 }
 
 #[test]

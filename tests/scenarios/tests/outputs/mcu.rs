@@ -102,6 +102,36 @@ fn commands_have_a_timing_of_their_own_on_rk3506() {
     });
 }
 
+const RS_GPIO: &str = "&vop { mcu-rs-gpios = <&gpio2 RK_PA3 GPIO_ACTIVE_HIGH>; };";
+
+#[test]
+fn commands_stay_whole_after_frames_of_a_packed_format() {
+    let socs = ["px30", "rk1808", "rk3288", "rk3308", "rv1106", "rv1126"];
+    parallel(socs.map(|soc| (soc, soc)), |soc| {
+        let run = mcu(soc, if soc == "rk3288" { RS_GPIO } else { "" })
+            .kernel_arg("drm_kms_helper.fbdev_emulation=0")
+            .client(&[
+                "show pattern=noise:1",
+                "cycle 1",
+                "vblank 3",
+                "sh board freeze",
+            ])
+            .run();
+        let once = "c3a d55 c11 c29 c2c c28 c10";
+        assert_eq!(words(&run).join(" "), [once; 2].join(" "));
+        run.assert_picture("mcu", &quantise(&noise(SIZE), RGB565));
+    });
+}
+
+#[test]
+fn rk3288_says_when_its_tree_lacks_the_command_port() {
+    let old = r#"&vop { reg-names = "regs", "gamma_lut"; };"#;
+    assert_refused(
+        mcu("rk3288", &format!("{RS_GPIO}{old}")),
+        &["reg:", "SoC overlay"],
+    );
+}
+
 #[test]
 fn mcu_timing_alone_selects_mcu_mode() {
     let changes = pix_total(9) + "&panel { bus-format = <MEDIA_BUS_FMT_RGB565_1X16>; };";
@@ -149,11 +179,11 @@ fn a_timing_that_cannot_work_is_refused() {
             &["as the dclk itself", "clock-frequency = <7317400>"],
         ),
         (
-            "rv1106",
+            "rk3506",
             "&panel { panel-frame-sequence = [00 11 01 2c]; };",
             &["panel-frame-sequence", "a frame lasts 16.6"],
         ),
-        ("rk3288", "", &["MCU output is not supported on RK3288"]),
+        ("rk3288", "", &["mcu-rs-gpios", "no D/C pin"]),
     ];
     parallel(cases.map(|c| (c.2[0], c)), |(soc, changes, message)| {
         assert_refused(mcu(soc, changes), message);
