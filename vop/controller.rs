@@ -40,7 +40,6 @@ use kernel::{
         Mutex,
         SpinLockIrq, //
     },
-    time::Delta, //
 };
 use kms::{
     clk::{
@@ -53,8 +52,8 @@ use kms::{
 };
 use support::Node;
 
-/// How long a reset line is asserted.
-const RESET_PULSE: Delta = Delta::from_micros(20);
+/// How long to wait for a frame to start or to end.
+pub(crate) const FRAME_TIMEOUT_MS: u32 = 2 * lcd::soc::MAX_FRAME_MS;
 
 pub(crate) struct Driver;
 
@@ -101,12 +100,14 @@ impl platform::Driver for Driver {
     ) -> impl PinInit<(), Error> + 'bound {
         let (dev, layout) = (pdev.as_ref(), *layout.ok_or(ENODEV)?);
         let controller = Controller::new(pdev, layout)?;
-        controller.reset(dev)?;
+        let power = controller.power_on()?;
+        controller.silence(&power);
         kms::irq::request_shared(dev, pdev.irq_by_index(0)?, controller.clone())?;
         // RK3576 has a further line for each port.
         for line in (1..).map_while(|index| pdev.optional_irq_by_index(index).ok()) {
             kms::irq::request_shared(dev, line, controller.clone())?;
         }
+        controller.take_over(dev, &power)?;
         kms::supplier::offer(dev, controller)
     }
 }
@@ -242,14 +243,6 @@ impl Controller {
         Arc::pin_init(this, GFP_KERNEL)
     }
 
-    /// Stops whatever a boot loader has left running, if the tree gives the means.
-    fn reset(self: &Arc<Self>, dev: &Device<Bound>) -> Result {
-        let _power = self.power_on()?;
-        [c"ahb", c"dclk"]
-            .iter()
-            .try_for_each(|line| kms::reset::pulse(dev, line, RESET_PULSE))
-    }
-
     /// Turns on the power domain, the IOMMU and the bus clocks.
     pub(crate) fn power_on(self: &Arc<Self>) -> Result<Power> {
         let _awake = self.runtime.resume()?;
@@ -281,6 +274,24 @@ impl Controller {
         } = &mut *locked;
         let io = self.io.try_access().filter(|_| *users != 0)?;
         Some(work(&mut Registers { io: &io, written }, shared))
+    }
+
+    /// Puts a port in standby, waits until it reads no more, and turns its interrupts off.
+    pub(crate) fn stand_by(&self, index: usize) {
+        let (port, stopped) = (&self.layout.ports()[index], &self.events[index].stopped);
+        let listen = |regs: &mut Registers<'_>, shared: &mut Shared, sources| {
+            let enabled = &mut shared.ports[index].enabled;
+            port.interrupts.select(regs, enabled, sources);
+        };
+        self.access(|regs, shared| {
+            stopped.reset();
+            listen(regs, shared, port.interrupts.stopped);
+            regs.set(port.standby.flag(true));
+        });
+        if !stopped.wait(FRAME_TIMEOUT_MS) {
+            dev_err!(self.dev, "standby timed out after {FRAME_TIMEOUT_MS} ms\n");
+        }
+        self.access(|regs, shared| listen(regs, shared, 0));
     }
 
     pub(crate) fn faults(&self) -> Faults {

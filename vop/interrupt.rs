@@ -66,6 +66,11 @@ impl Interrupts {
         }
     }
 
+    /// Turns every source off, whichever were on.
+    pub(crate) fn silence(&self, regs: &mut Registers<'_>) {
+        self.select(regs, &mut self.enable.max(), 0);
+    }
+
     /// Returns which of `enabled` have fired, and acknowledges them.
     fn take(&self, regs: &Registers<'_>, enabled: u32) -> u32 {
         if enabled == 0 {

@@ -68,6 +68,12 @@ pub(crate) trait Layout: Sync {
         link.is_falling_edge(falling)
     }
 
+    /// Turns off what the ports share and no mode would: the outputs, and windows that are not
+    /// among [`Layout::windows`].
+    fn disconnect(&self, _image: &mut Image) -> Result {
+        Ok(())
+    }
+
     /// Sets what a mode needs beyond the fields of [`Port`]: outputs, buses and fixed values.
     fn set_up(&self, image: &mut Image, share: &Share, signal: &Signal) -> Result;
 

@@ -7,7 +7,8 @@ use crate::{
         Controller,
         Events,
         PortState,
-        Power, //
+        Power,
+        FRAME_TIMEOUT_MS, //
     },
     debug,
     image::Image,
@@ -69,8 +70,6 @@ use support::{
     Node, //
 };
 
-/// How long to wait for a frame to start or to end.
-const FRAME_TIMEOUT_MS: u32 = 2 * lcd::soc::MAX_FRAME_MS;
 /// The clock tree may miss a rate by one part in this many.
 const CLOCK_TOLERANCE: u32 = 20;
 
@@ -292,22 +291,11 @@ impl Pipe {
                 regs.set(switch.flag(false));
             }
             port.latch.request(regs);
-            self.events().stopped.reset();
-            port.interrupts
-                .select(regs, &mut state.enabled, port.interrupts.stopped);
-            regs.set(port.standby.flag(true));
             state.armed = None;
             core::mem::take(&mut state.engine)
         });
         drop(engine);
-        if !self.events().stopped.wait(FRAME_TIMEOUT_MS) {
-            dev_err!(
-                self.controller.dev,
-                "standby timed out after {FRAME_TIMEOUT_MS} ms\n"
-            );
-        }
-        // Without power there is no interrupt to turn off.
-        let _ = self.access(|regs, state| port.interrupts.select(regs, &mut state.enabled, 0));
+        self.controller.stand_by(self.share.port);
         *active = None;
     }
 

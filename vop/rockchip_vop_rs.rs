@@ -35,6 +35,7 @@ mod pipe;
 mod registers;
 mod scale;
 mod subsystem;
+mod takeover;
 #[cfg(CONFIG_DRM_ROCKCHIP_RS_KUNIT_TEST)]
 mod tests;
 mod window;

@@ -68,6 +68,9 @@ const FIXED: &[(Field, u32)] = &[
     // The picture is neither blanked nor black, and the background is.
     (field(DSP_CTRL0, 19, 18), 0),
     (field(0x018, 29, 0), 0),
+    // It is progressive, and not mirrored.
+    (bit(DSP_CTRL0, 10), 0),
+    (field(DSP_CTRL0, 23, 22), 0),
     // 565 is widened by repeating its bits, and 10 bits are cut to 8 without dither.
     (bit(DSP_CTRL1, 6), 1),
     (bit(DSP_CTRL1, 1), 0),

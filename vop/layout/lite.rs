@@ -51,6 +51,7 @@ const SYS_CTRL1: u16 = 0x014;
 const SYS_CTRL2: u16 = 0x018;
 const DSP_CTRL0: u16 = 0x020;
 const DSP_CTRL2: u16 = 0x028;
+const BCSH_CTRL: u16 = 0x160;
 
 /// The values that no mode changes.
 const FIXED: &[(Field, u32)] = &[
@@ -64,7 +65,17 @@ const FIXED: &[(Field, u32)] = &[
     // 565 is widened by repeating its bits, and windows are blended as RGB.
     (bit(DSP_CTRL2, 2), 1),
     (bit(DSP_CTRL2, 4), 0),
+    // Frames are progressive, with a pixel on one edge of the whole dclk.
+    (bit(DSP_CTRL2, 0), 0),
+    (field(DSP_CTRL0, 14, 13), 0),
+    // Brightness, contrast, saturation and hue are left alone, with no detour through YUV.
+    (bit(BCSH_CTRL, 0), 0),
+    (field(BCSH_CTRL, 7, 6), 0),
 ];
+
+// The other things that the RGB pins of some SoCs can carry.
+const NO_BT656: (Field, u32) = (bit(DSP_CTRL0, 6), 0);
+const NO_BT1120: (Field, u32) = (bit(DSP_CTRL0, 31), 0);
 
 /// One `cfg_done` latches every register.
 const GLOBAL_LATCH: (Field, u32) = (bit(SYS_CTRL2, 13), 1);
@@ -263,7 +274,7 @@ pub(crate) const RK3308: Lite = Lite {
 
 pub(crate) const RK3506: Lite = Lite {
     // The ID of WIN1 on the memory bus.
-    fixed: &[(field(0x094, 11, 8), 1)],
+    fixed: &[(field(0x094, 11, 8), 1), NO_BT656, NO_BT1120],
     rgb: Pins {
         invert: ABSENT,
         ..Pins::at(0)
@@ -279,7 +290,7 @@ pub(crate) const RV1106: Lite = Lite {
         gamma: None,
         ..PORT
     },
-    fixed: &[],
+    fixed: &[NO_BT656, NO_BT1120],
     rgb: Pins {
         polarity: ABSENT,
         ..Pins::at(0)
@@ -294,7 +305,7 @@ pub(crate) const RV1106: Lite = Lite {
 pub(crate) const RV1126: Lite = Lite {
     windows: &[WIN2, WIN0],
     layers: &[LAYERS[0], LAYERS[2]],
-    fixed: &[GLOBAL_LATCH, (LAYERS[1], 1)],
+    fixed: &[GLOBAL_LATCH, (LAYERS[1], 1), NO_BT1120],
     pad_invert: Some(grf::Field::bit(0x1026c, 2)),
     ..BASE
 };

@@ -46,9 +46,14 @@ const INT_STATUS: u16 = 0x10;
 const ALPHA_CTRL: u16 = 0x14;
 const AXI_BUS_CTRL: u16 = 0x2c;
 
-/// The values that no mode changes: a black background, no blanking, and 565 widened by
-/// repeating its bits.
-const FIXED: &[(Field, u32)] = &[(field(DSP_CTRL1, 24, 0), 0), (bit(DSP_CTRL0, 9), 1)];
+/// The values that no mode changes: a black background, no blanking, 565 widened by repeating its
+/// bits, and progressive frames at the whole dclk.
+const FIXED: &[(Field, u32)] = &[
+    (field(DSP_CTRL1, 24, 0), 0),
+    (bit(DSP_CTRL0, 9), 1),
+    (bit(DSP_CTRL0, 12), 0),
+    (bit(AXI_BUS_CTRL, 30), 0),
+];
 
 const PORT: Port = Port {
     dclk: c"dclk_vop",

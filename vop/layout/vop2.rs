@@ -332,6 +332,23 @@ impl Layout for Vop2 {
         link.is_parallel().then_some(self.pad_invert)
     }
 
+    fn disconnect(&self, image: &mut Image) -> Result {
+        /// DSI, HDMI, eDP, DP0, RGB, DP1 and DP2.
+        const RK3576_OUTPUTS: [u16; 7] = [0x180, 0x184, 0x188, 0x18c, 0x194, 0x1a4, 0x1b0];
+
+        // As in the routing, the last bit of each list has the others take effect at once.
+        match self.generation {
+            Generation::Rk3576 => RK3576_OUTPUTS.into_iter().try_for_each(|output| {
+                image.set_at(output, &[(field(0, 1, 0), 0), (bit(0, 31), 1)])
+            })?,
+            _ => image.set_all(&[(word(IF_EN), 0), (bit(IF_POL, 28), 1)])?,
+        }
+        match self.generation {
+            Generation::Rk3568 => windows::switch_off_unused(image),
+            _ => Ok(()),
+        }
+    }
+
     fn set_up(&self, image: &mut Image, share: &Share, signal: &Signal) -> Result {
         /// The shortest sync pulse that gives the windows time to start.
         const MIN_PRE_SCAN_SYNC: u32 = 8;
@@ -354,6 +371,10 @@ impl Layout for Vop2 {
                 (word(0x04), u32::from(dual_dsi) << 20),
                 // A black background.
                 (field(0x2c, 29, 0), 0),
+                // Brightness, contrast, saturation and hue are left alone, and so is the encoding.
+                (bit(0x6c, 31), 0),
+                (bit(0x60, 0), 0),
+                (bit(0x60, 4), 0),
                 // The windows start on a line ahead of the output.
                 (sync, signal.timing.h.sync_len.max(MIN_PRE_SCAN_SYNC)),
                 (lead, pipeline + signal.timing.h.active.div_ceil(2) - 1),

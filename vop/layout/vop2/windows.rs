@@ -120,6 +120,15 @@ pub(super) const RK3576: [Window; 6] = [
     esmart(c"Esmart3", 3, [NOT_HERE, 3, 3], 2048),
 ];
 
+/// Turns off the Cluster windows of RK356x, and the windows that only mirror others on RK3566.
+pub(super) fn switch_off_unused(image: &mut Image) -> Result {
+    const CLUSTERS: &[Window] = &[cluster(c"Cluster0", 0), cluster(c"Cluster1", 1)];
+
+    Iterator::chain(CLUSTERS.iter(), &RK3568[2..])
+        .flat_map(Window::switches)
+        .try_for_each(|switch| image.set(switch, 0))
+}
+
 /// Gives `window` to `port`, with its delay and its IDs on the memory bus.
 pub(super) fn set_up(
     image: &mut Image,
