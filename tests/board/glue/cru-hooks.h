@@ -25,14 +25,22 @@ int board_reset_controller_register(struct reset_controller_dev *controller);
 
 #ifdef BOARD_CLOCK_DRIVER
 
+/* Clang reaches a named section with 32 bits, which is too few where UML puts a module. */
+#undef __init
+#undef __initdata
+#undef __initconst
+#define __init
+#define __initdata
+#define __initconst
+
 #undef CLK_OF_DECLARE
 #define CLK_OF_DECLARE(name, compatible, init) \
-	const struct board_cru board_cru_##name __initconst = { compatible, init }
+	const struct board_cru board_cru_##name = { compatible, init }
 
 #undef builtin_platform_driver_probe
 #define builtin_platform_driver_probe(driver, probe)	\
 	int board_probe_##driver(void);			\
-	int __init board_probe_##driver(void)		\
+	int board_probe_##driver(void)			\
 	{						\
 		return platform_driver_probe(&driver, probe); \
 	}

@@ -221,7 +221,7 @@ static void __init start(const char *compatible, void (*init)(struct device_node
 /* The drivers that a kernel starts before there are devices. */
 void __init board_start_early_clocks(void)
 {
-	static const struct board_cru *const units[] __initconst = { EARLY_UNITS(ADDRESS) };
+	static const struct board_cru *const units[] = { EARLY_UNITS(ADDRESS) };
 
 	start("fixed-clock", start_crystal);
 	for (int i = 0; i < ARRAY_SIZE(units); i++)
