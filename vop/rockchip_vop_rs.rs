@@ -58,6 +58,7 @@ struct Drivers {
 
 impl InPlaceModule for Drivers {
     fn init(module: &'static ThisModule) -> impl PinInit<Self, Error> {
+        subsystem::check_pins();
         try_pin_init!(Self {
             controller <- Registration::new(c"rockchip_vop_rs", module),
             subsystem <- Registration::new(c"rockchip_drm_rs", module),

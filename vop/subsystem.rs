@@ -34,10 +34,14 @@ use lcd::{
         self,
         Route, //
     },
+    Finding,
     Interface,
     Quiet, //
 };
-use support::Node;
+use support::{
+    log::Show,
+    Node, //
+};
 
 static INFO: DriverInfo = DriverInfo {
     // Mesa and other tools choose by this name.
@@ -148,6 +152,7 @@ fn name_left_out(dev: &Device, subsystem: &Node, paths: &[Path]) -> Result {
     route::visit_ports(subsystem, &mut |port| {
         for output in graph::endpoints(&port).filter_map(|end| graph::remote_device(&end)) {
             if !output.is_available()
+                || graph::port_owner(&port).as_ref() == Some(&output)
                 || route::is_secondary(&output)
                 || paths.iter().any(|path| path.route.output == output)
                 || named.contains(&output)
@@ -163,4 +168,14 @@ fn name_left_out(dev: &Device, subsystem: &Node, paths: &[Path]) -> Result {
         }
     });
     Ok(result?)
+}
+
+/// Logs the pads that a display lacks, or shares with another device.
+///
+/// No driver could: the driver core does not call the probe of one whose pins are taken.
+pub(crate) fn check_pins() {
+    let mut log = |finding: &Finding<'_>| pr_warn!("{}\n", Show(finding));
+    if let Some(root) = kms::of::Node::root() {
+        lcd::pins::check(&Node(root), &mut log);
+    }
 }

@@ -23,6 +23,7 @@ pub mod lvds;
 pub mod mcu;
 pub mod num;
 pub mod panel;
+pub mod pins;
 pub mod rgb;
 pub mod route;
 pub mod sequence;

@@ -4,6 +4,7 @@
 
 mod advice;
 mod report;
+mod rockchipdrm;
 pub mod skeleton;
 mod verdict;
 mod wiring;
@@ -30,9 +31,22 @@ pub struct Args {
     /// Lay FILE over this tree first; repeat it for the board's tree and the SoC's overlay
     #[arg(long, value_name = "BOARD.dtb")]
     base: Vec<PathBuf>,
+    /// Whose VOP and output drivers the tree is for
+    #[arg(long, value_enum, default_value_t)]
+    driver: Driver,
     /// Print the report as JSON
     #[arg(long)]
     json: bool,
+}
+
+/// Whose VOP and output drivers run.
+#[derive(Clone, Copy, Debug, Default, PartialEq, clap::ValueEnum)]
+pub enum Driver {
+    /// These modules, as with full.conf
+    #[default]
+    Rust,
+    /// The kernel's rockchipdrm with the panel module, as with panel.conf
+    Mainline,
 }
 
 /// Runs `rkpanel check`.
@@ -46,7 +60,7 @@ pub fn run(args: &Args, console: &mut Console) -> Result<Status> {
         }
         tree = base.apply(&tree)?;
     }
-    let report = check(&tree, soc)?;
+    let report = check_for(args.driver, &tree, soc)?;
     if args.json {
         let json = serde_json::to_string_pretty(&report);
         console.print(json.map_err(|error| Error::unreadable(error.to_string()))?);
@@ -87,6 +101,24 @@ pub fn soc_of(tree: &Tree) -> Option<&'static Soc> {
 pub fn is_whole(tree: &Tree) -> bool {
     let mut nodes = tree.root().children();
     nodes.any(|node| lcd::tree::is_compatible(&node, "rockchip,display-subsystem"))
+}
+
+/// Does a [`check`], and then looks at a board's whole tree as `rockchipdrm` would.
+pub fn check_for(driver: Driver, tree: &Tree, wanted: Option<&'static Soc>) -> Result<Report> {
+    let chosen = driver == Driver::Mainline;
+    if chosen && !is_whole(tree) {
+        let problem = "--driver mainline needs a board's whole tree";
+        return Err(Error::unreadable(problem).help("merge the overlays, or give --base"));
+    }
+    let (mut report, mut findings) = (check(tree, wanted)?, report::Findings::default());
+    rockchipdrm::judge(tree, chosen, &mut findings);
+    report.usable &= !findings.has_error();
+    report.findings.append(&mut findings.0);
+    if chosen {
+        let note = "the rates are those of full.conf; rockchipdrm chooses its own, and its own VOP";
+        report.notes.push(note.into());
+    }
+    Ok(report)
 }
 
 /// Checks every panel of a tree, an overlay or a piece of source.

@@ -33,6 +33,7 @@ pub(super) fn judge(tree: &Tree, soc: Option<&'static Soc>) -> Report {
     }
 
     check_labels(tree, soc, &mut findings);
+    lcd::pins::check(&root, &mut findings);
     let (mut foreign, mut unconnected) = (false, Findings::default());
     let outputs = route::subsystem(&root).map(|subsystem| route::outputs(&subsystem));
     for output in outputs.into_iter().flatten().flatten() {
