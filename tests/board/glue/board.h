@@ -16,15 +16,13 @@ enum board_op {
 	OP_WRITE,
 	OP_TAKE_IRQ,
 	OP_UNMASK,
-	OP_TRIGGER,
 	OP_FALLIBLE,
 	OP_CLOCK_GATE,
 	OP_CLOCK_RATE,
 	OP_CLOCK_ROUND,
 	OP_CLOCK_SET,
 	OP_RESET,
-	OP_GPIO_GET,
-	OP_GPIO_SET,
+	OP_GPIO,
 	OP_PINS,
 	OP_SUPPLY_GET,
 	OP_SUPPLY_SET,
@@ -52,10 +50,6 @@ struct board_part {
 	struct list_head list;
 };
 
-/* Interrupt lines from here up are GPIO pins. */
-#define BOARD_FIRST_PIN 1024
-#define BOARD_BANK_PINS 32
-
 int board_link_init(void);
 s64 board_call(enum board_op op, u64 a, u64 b);
 
@@ -63,19 +57,17 @@ struct device *board_device(struct device_node *node);
 struct board_part *board_find(struct list_head *parts, struct device_node *node, u32 id);
 bool board_enlist(struct list_head *parts, struct board_part *part);
 
-struct irq_domain *board_irq_domain(struct device_node *node, u32 first, u32 lines);
 void board_interrupt(u32 line);
 
 int board_add_gic(struct board_part *part);
 int board_add_clock(struct board_part *part);
 int board_add_reset(struct board_part *part);
-int board_add_bank(struct board_part *part);
-int board_add_pinctrl(struct board_part *part);
 int board_add_supply(struct board_part *part);
 int board_add_pwm(struct board_part *part);
 int board_add_domain(struct board_part *part);
 int board_add_cru_clock(struct board_part *part);
 int board_watch_phys(void);
+int board_watch_pins(void);
 
 void board_start_early_clocks(void);
 void board_start_late_clocks(void);

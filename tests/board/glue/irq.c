@@ -1,37 +1,33 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Interrupt domains, for the GIC and for the GPIO banks. */
+/* The interrupt domain of the GIC. */
 
 #include <linux/irq.h>
 #include <linux/irqdomain.h>
 
 #include "board.h"
 
-/* A domain's host data is its first line. */
-static struct irq_domain *domains[32];
-static unsigned int domain_count;
+#define LINES 1024
 
-static u32 line_of(struct irq_data *data)
-{
-	return (uintptr_t)data->domain->host_data + data->hwirq;
-}
+static struct irq_domain *gic;
 
 static void mask(struct irq_data *data)
 {
-	board_call(OP_UNMASK, line_of(data), false);
+	board_call(OP_UNMASK, data->hwirq, false);
 }
 
 static void unmask(struct irq_data *data)
 {
-	board_call(OP_UNMASK, line_of(data), true);
+	board_call(OP_UNMASK, data->hwirq, true);
 }
 
 static void eoi(struct irq_data *data)
 {
 }
 
+/* Every line of the models is level-triggered. */
 static int set_type(struct irq_data *data, unsigned int type)
 {
-	return board_call(OP_TRIGGER, line_of(data), type);
+	return 0;
 }
 
 static const struct irq_chip chip = {
@@ -49,43 +45,26 @@ static int map(struct irq_domain *domain, unsigned int irq, irq_hw_number_t hwir
 	return 0;
 }
 
-/* A bank's specifier is the pin and the type; the GIC's has a cell before those. */
+/* A specifier is the kind of interrupt, the line and the type. */
 static int xlate(struct irq_domain *domain, struct device_node *node, const u32 *cells,
 		 unsigned int count, unsigned long *hwirq, unsigned int *type)
 {
-	if (count < 2)
+	if (count < 3)
 		return -EINVAL;
-	cells += count > 2;
-	*hwirq = cells[0];
-	*type = cells[1] & IRQ_TYPE_SENSE_MASK;
+	*hwirq = cells[1];
+	*type = cells[2] & IRQ_TYPE_SENSE_MASK;
 	return 0;
-}
-
-struct irq_domain *board_irq_domain(struct device_node *node, u32 first, u32 lines)
-{
-	static const struct irq_domain_ops ops = { .map = map, .xlate = xlate };
-	struct irq_domain *domain;
-
-	if (domain_count == ARRAY_SIZE(domains))
-		return NULL;
-	domain = irq_domain_create_linear(of_fwnode_handle(node), lines, &ops,
-					  (void *)(uintptr_t)first);
-	if (domain)
-		domains[domain_count++] = domain;
-	return domain;
 }
 
 void board_interrupt(u32 line)
 {
-	for (unsigned int i = 0; i < domain_count; i++) {
-		u32 hwirq = line - (uintptr_t)domains[i]->host_data;
-
-		if (hwirq < domains[i]->hwirq_max)
-			generic_handle_domain_irq(domains[i], hwirq);
-	}
+	generic_handle_domain_irq(gic, line);
 }
 
 int board_add_gic(struct board_part *part)
 {
-	return board_irq_domain(part->node, 0, BOARD_FIRST_PIN) ? 0 : -ENOMEM;
+	static const struct irq_domain_ops ops = { .map = map, .xlate = xlate };
+
+	gic = irq_domain_create_linear(of_fwnode_handle(part->node), LINES, &ops, NULL);
+	return gic ? 0 : -ENOMEM;
 }

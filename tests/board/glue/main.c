@@ -11,8 +11,8 @@
 
 /* By the kind of part; src/link.rs has the same list. */
 static int (*const makers[])(struct board_part *part) = {
-	board_add_gic,	   board_add_clock,  board_add_reset, board_add_bank,
-	board_add_pinctrl, board_add_supply, board_add_pwm,   board_add_domain,
+	board_add_gic,	  board_add_clock, board_add_reset,
+	board_add_supply, board_add_pwm,   board_add_domain,
 	board_add_cru_clock,
 };
 
@@ -69,7 +69,8 @@ static int __init board_init(void)
 	parts = kcalloc(of_property_count_strings(board, "part-names"), sizeof(*parts), GFP_KERNEL);
 	if (!parts)
 		return -ENOMEM;
-	err = board_link_init() ?: board_watch_phys() ?: platform_driver_register(&part_driver);
+	err = board_link_init() ?: board_watch_phys() ?: board_watch_pins() ?:
+	      platform_driver_register(&part_driver);
 	if (err)
 		panic("virtual board: cannot start: %d\n", err);
 

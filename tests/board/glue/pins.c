@@ -1,149 +1,108 @@
 // SPDX-License-Identifier: GPL-2.0
-/* GPIO banks and the pin controller. */
+/*
+ * The pin controller and the GPIO banks run under their own drivers. This puts a chance to fail in
+ * front of their calls, and claims the pins of the devices whose drivers the guest lacks.
+ */
 
 #include <linux/gpio/driver.h>
-#include <linux/irqdomain.h>
-#include <linux/pinctrl/machine.h>
-#include <linux/pinctrl/pinconf.h>
+#include <linux/of_platform.h>
+#include <linux/pinctrl/consumer.h>
 #include <linux/pinctrl/pinctrl.h>
-#include <linux/slab.h>
+#include <linux/pinctrl/pinmux.h>
+#include <linux/platform_device.h>
+
+#include "../drivers/pinctrl/core.h"
 
 #include "board.h"
 
-/* OP_GPIO_SET takes a level or this; OP_GPIO_GET adds it to the level of an input. */
-#define INPUT 2
+/* All banks have the same calls, and an SoC has one pin controller. */
+static struct gpio_chip real_bank;
+static const struct pinmux_ops *real_mux;
 
-struct bank {
-	struct gpio_chip chip;
-	struct irq_domain *domain;
-	u32 first;
-};
-
-static s64 call(struct gpio_chip *chip, enum board_op op, unsigned int pin, u64 value)
+static int wrapped_set(struct gpio_chip *chip, unsigned int pin, int level)
 {
-	return board_call(op, container_of(chip, struct bank, chip)->first + pin, value);
+	return board_call(OP_GPIO, 0, 0) ?: real_bank.set(chip, pin, level);
 }
 
-static int pin_get(struct gpio_chip *chip, unsigned int pin)
+static int wrapped_output(struct gpio_chip *chip, unsigned int pin, int level)
 {
-	return call(chip, OP_GPIO_GET, pin, 0) & 1;
+	return board_call(OP_GPIO, 0, 0) ?: real_bank.direction_output(chip, pin, level);
 }
 
-static int pin_get_direction(struct gpio_chip *chip, unsigned int pin)
+static int wrapped_input(struct gpio_chip *chip, unsigned int pin)
 {
-	return call(chip, OP_GPIO_GET, pin, 0) & INPUT ? GPIO_LINE_DIRECTION_IN :
-							 GPIO_LINE_DIRECTION_OUT;
+	return board_call(OP_GPIO, 0, 0) ?: real_bank.direction_input(chip, pin);
 }
 
-static int pin_output(struct gpio_chip *chip, unsigned int pin, int level)
+static void wrap_bank(struct device *dev)
 {
-	return call(chip, OP_GPIO_SET, pin, !!level);
+	struct gpio_device *bank __free(gpio_device_put) =
+		gpio_device_find_by_fwnode(dev_fwnode(dev));
+	struct gpio_chip *chip = gpio_device_get_chip(bank);
+
+	real_bank = *chip;
+	chip->set = wrapped_set;
+	chip->direction_output = wrapped_output;
+	chip->direction_input = wrapped_input;
 }
 
-/* Setting the level of an input does not make it drive. */
-static int pin_set(struct gpio_chip *chip, unsigned int pin, int level)
+static int wrapped_set_mux(struct pinctrl_dev *controller, unsigned int function, unsigned int group)
 {
-	return call(chip, OP_GPIO_SET, pin, !!level | BIT(2));
+	const char *name = controller->desc->pctlops->get_group_name(controller, group);
+	struct device_node *groups __free(device_node) = of_get_child_by_name(
+		controller->dev->of_node, real_mux->get_function_name(controller, function));
+	struct device_node *node __free(device_node) = of_get_child_by_name(groups, name);
+
+	return board_call(OP_PINS, node ? node->phandle : 0, 0) ?:
+		real_mux->set_mux(controller, function, group);
 }
 
-static int pin_input(struct gpio_chip *chip, unsigned int pin)
+static void wrap_controller(struct device *dev)
 {
-	return call(chip, OP_GPIO_SET, pin, INPUT);
+	struct pinctrl_dev *controller = of_pinctrl_get(dev->of_node);
+	static struct pinctrl_desc desc;
+	static struct pinmux_ops mux;
+
+	desc = *controller->desc;
+	real_mux = desc.pmxops;
+	mux = *real_mux;
+	mux.set_mux = wrapped_set_mux;
+	desc.pmxops = &mux;
+	controller->desc = &desc;
 }
 
-static int pin_to_irq(struct gpio_chip *chip, unsigned int pin)
+/* Does what the driver core does before a probe. The pin controller logs a failure. */
+static void claim_for_driverless(void)
 {
-	return irq_create_mapping(container_of(chip, struct bank, chip)->domain, pin) ?: -ENXIO;
+	struct device_node *board __free(device_node) = of_find_node_by_path("/virtual-board");
+	u32 phandle;
+
+	of_property_for_each_u32(board, "driverless", phandle) {
+		struct device_node *node = of_find_node_by_phandle(phandle);
+		struct platform_device *pdev = of_find_device_by_node(node);
+		struct device *dev = pdev ? &pdev->dev : board_device(node);
+
+		if (dev)
+			pinctrl_get_select_default(dev);
+	}
 }
 
-int board_add_bank(struct board_part *part)
+static int bound(struct notifier_block *block, unsigned long action, void *dev)
 {
-	struct bank *bank = kzalloc_obj(*bank);
-
-	if (!bank)
-		return -ENOMEM;
-	bank->first = part->index * BOARD_BANK_PINS;
-	bank->domain = board_irq_domain(part->node, BOARD_FIRST_PIN + bank->first, BOARD_BANK_PINS);
-	bank->chip = (struct gpio_chip){
-		.label = part->name,
-		.parent = board_device(part->node),
-		.base = -1,
-		.ngpio = BOARD_BANK_PINS,
-		.get = pin_get,
-		.set = pin_set,
-		.get_direction = pin_get_direction,
-		.direction_input = pin_input,
-		.direction_output = pin_output,
-		.to_irq = pin_to_irq,
-	};
-	if (!bank->domain || !bank->chip.parent)
-		return -ENOMEM;
-	return gpiochip_add_data(&bank->chip, NULL);
+	if (action != BUS_NOTIFY_BOUND_DRIVER)
+		return NOTIFY_DONE;
+	if (!strcmp(dev_driver_string(dev), "rockchip-gpio")) {
+		wrap_bank(dev);
+	} else if (!strcmp(dev_driver_string(dev), "rockchip-pinctrl")) {
+		claim_for_driverless();
+		wrap_controller(dev);
+	}
+	return NOTIFY_DONE;
 }
 
-/* A pin group is one setting of the controller's only pin: the phandle of the group's node. */
-struct group {
-	struct pinctrl_map map;
-	unsigned long phandle;
-};
-
-static const struct pinctrl_pin_desc only_pin = PINCTRL_PIN(0, "pins");
-
-static int group_from_node(struct pinctrl_dev *controller, struct device_node *node,
-			   struct pinctrl_map **map, unsigned int *count)
+int board_watch_pins(void)
 {
-	struct group *group = kzalloc_obj(*group);
+	static struct notifier_block block = { .notifier_call = bound };
 
-	if (!group)
-		return -ENOMEM;
-	group->phandle = node->phandle;
-	group->map.type = PIN_MAP_TYPE_CONFIGS_PIN;
-	group->map.data.configs.group_or_pin = only_pin.name;
-	group->map.data.configs.configs = &group->phandle;
-	group->map.data.configs.num_configs = 1;
-	*map = &group->map;
-	*count = 1;
-	return 0;
-}
-
-static void group_free(struct pinctrl_dev *controller, struct pinctrl_map *map, unsigned int count)
-{
-	kfree(container_of(map, struct group, map));
-}
-
-static int group_count(struct pinctrl_dev *controller)
-{
-	return 0;
-}
-
-static const char *group_name(struct pinctrl_dev *controller, unsigned int selector)
-{
-	return NULL;
-}
-
-static int group_select(struct pinctrl_dev *controller, unsigned int pin, unsigned long *phandle,
-			unsigned int count)
-{
-	return board_call(OP_PINS, *phandle, 0);
-}
-
-int board_add_pinctrl(struct board_part *part)
-{
-	static const struct pinctrl_ops groups = {
-		.get_groups_count = group_count,
-		.get_group_name = group_name,
-		.dt_node_to_map = group_from_node,
-		.dt_free_map = group_free,
-	};
-	static const struct pinconf_ops settings = { .pin_config_set = group_select };
-	static const struct pinctrl_desc desc = {
-		.name = "board",
-		.pins = &only_pin,
-		.npins = 1,
-		.pctlops = &groups,
-		.confops = &settings,
-	};
-	struct device *dev = board_device(part->node);
-
-	return dev ? PTR_ERR_OR_ZERO(pinctrl_register(&desc, dev, NULL)) : -ENOMEM;
+	return bus_register_notifier(&platform_bus_type, &block);
 }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Regulators, PWMs and power domains. */
 
+#include <linux/clk.h>
 #include <linux/pm_clock.h>
 #include <linux/pm_domain.h>
 #include <linux/pwm.h>
@@ -97,17 +98,25 @@ static int domain_off(struct generic_pm_domain *genpd)
 	return board_call(OP_DOMAIN, container_of(genpd, struct domain, genpd)->index, false);
 }
 
-/* Like Rockchip's driver, a domain runs all clocks of a device for as long as that is resumed. */
+/*
+ * Like Rockchip's driver, a domain runs the clocks of a device for as long as that is resumed: all
+ * up to the first that cannot be had.
+ */
 static int domain_attach(struct generic_pm_domain *genpd, struct device *dev)
 {
 	int err = pm_clk_create(dev);
 
-	if (err)
-		return err;
-	err = of_property_present(dev->of_node, "clocks") ? of_pm_clk_add_clks(dev) : 0;
-	if (err >= 0)
-		return 0;
-	pm_clk_destroy(dev);
+	for (int i = 0; !err; i++) {
+		struct clk *clk = of_clk_get(dev->of_node, i);
+
+		if (IS_ERR(clk))
+			return 0;
+		err = pm_clk_add_clk(dev, clk);
+		if (err) {
+			clk_put(clk);
+			pm_clk_destroy(dev);
+		}
+	}
 	return err;
 }
 

@@ -3,7 +3,7 @@
 //! The tree that the guest boots with: a base, the SoC's overlays and the user's.
 
 use crate::setup::{tool, top, Setup};
-use crate::{Context, Options, Result};
+use crate::{pins, Context, Options, Result};
 use board_model::Node;
 use std::fs;
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -28,6 +28,8 @@ fn load(path: &Path) -> Result<Node> {
 struct Compiler<'a> {
     setup: &'a Setup,
     scratch: &'a Path,
+    /// Defines `BARE`, with which an SoC's data leaves the tree's devices as they are.
+    bare: bool,
 }
 
 impl Compiler<'_> {
@@ -47,6 +49,7 @@ impl Compiler<'_> {
             "-x",
             "assembler-with-cpp",
         ]);
+        cpp.args(self.bare.then_some("-DBARE"));
         let prefixes = self.setup.source.join("scripts/dtc/include-prefixes");
         if overlay {
             cpp.arg("-I").arg(top().join("overlays/include"));
@@ -147,7 +150,11 @@ fn known_socs() -> String {
 
 /// Builds the tree.
 pub(crate) fn build(setup: &Setup, options: &Options, scratch: &Path) -> Result<Node> {
-    let compiler = Compiler { setup, scratch };
+    let compiler = Compiler {
+        setup,
+        scratch,
+        bare: options.bare,
+    };
     let data = top().join(format!("tests/board/socs/{}.dtso", options.soc));
     if !data.exists() {
         return Err(format!(
@@ -175,6 +182,9 @@ pub(crate) fn build(setup: &Setup, options: &Options, scratch: &Path) -> Result<
     }
     let root = load(&tree)?;
     unplug_replaced_panels(&base, &root);
+    if options.dtb.is_none() {
+        pins::make_room(&base, &root);
+    }
     drop_what_the_board_replaces(&root);
     fit_plain_dividers(&root);
     Ok(root)
@@ -203,12 +213,8 @@ fn unplug_replaced_panels(base: &Node, root: &Node) {
     }
 }
 
-/// Removes what would have the kernel compete with the board for a node, or look for more of the
-/// SoC than the board has.
+/// Removes what the guest's kernel has from the runner instead: its arguments and its memory.
 fn drop_what_the_board_replaces(root: &Node) {
-    for node in root.walk() {
-        node.unset("gpio-ranges");
-    }
     for node in root.children() {
         if ["chosen", "memory", "reserved-memory"].contains(&node.stem()) {
             node.detach();

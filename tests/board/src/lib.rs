@@ -10,6 +10,7 @@ pub mod guest;
 mod link;
 mod log;
 mod mainline;
+mod pins;
 mod run;
 mod setup;
 

@@ -23,27 +23,26 @@ mod op {
     pub const TAKE_IRQ: u64 = 2;
     /// Line, unmasked.
     pub const UNMASK: u64 = 3;
-    /// Line, type.
-    pub const TRIGGER: u64 = 4;
     /// Whose call it is, as in `enum board_fallible`; for a clock, its index.
-    pub const FALLIBLE: u64 = 5;
+    pub const FALLIBLE: u64 = 4;
     // The rest take the index of a part and, if they change it, the new value.
-    pub const CLOCK_GATE: u64 = 6;
-    pub const CLOCK_RATE: u64 = 7;
-    pub const CLOCK_ROUND: u64 = 8;
-    pub const CLOCK_SET: u64 = 9;
-    pub const RESET: u64 = 10;
-    pub const GPIO_GET: u64 = 11;
-    pub const GPIO_SET: u64 = 12;
-    pub const PINS: u64 = 13;
-    pub const SUPPLY_GET: u64 = 14;
-    pub const SUPPLY_SET: u64 = 15;
-    pub const PWM: u64 = 16;
-    pub const DOMAIN: u64 = 17;
+    pub const CLOCK_GATE: u64 = 5;
+    pub const CLOCK_RATE: u64 = 6;
+    pub const CLOCK_ROUND: u64 = 7;
+    pub const CLOCK_SET: u64 = 8;
+    pub const RESET: u64 = 9;
+    /// Nothing; a GPIO is about to change.
+    pub const GPIO: u64 = 10;
+    /// The phandle of a pin group that is about to be selected.
+    pub const PINS: u64 = 11;
+    pub const SUPPLY_GET: u64 = 12;
+    pub const SUPPLY_SET: u64 = 13;
+    pub const PWM: u64 = 14;
+    pub const DOMAIN: u64 = 15;
     /// Length; the text follows.
-    pub const COMMAND: u64 = 18;
+    pub const COMMAND: u64 = 16;
     /// Length; the answer to the last command is sent first.
-    pub const ANSWER: u64 = 19;
+    pub const ANSWER: u64 = 17;
 }
 
 const DONE: u64 = 0;
@@ -64,8 +63,6 @@ enum Kind {
     Gic,
     Clock,
     Reset,
-    Bank,
-    Pinctrl,
     Supply,
     Pwm,
     Domain,
@@ -99,12 +96,6 @@ pub(crate) fn list_parts(hw: &Hw, root: &Node) {
     }
     for line in hw.provided_resets().iter().filter(|line| line.stand_in) {
         part(Kind::Reset, line.index, &line.node, line.id, &line.name);
-    }
-    for node in hw.find(|node| node.is_kind("-pinctrl")) {
-        part(Kind::Pinctrl, 0, &node, 0, "pinctrl");
-    }
-    for (index, node) in hw.banks().iter().enumerate() {
-        part(Kind::Bank, index, node, 0, &node.label());
     }
     for (Supply(index), node) in hw.provided_supplies() {
         part(
@@ -235,7 +226,7 @@ fn is_failed(hw: &mut Hw, call: u64, a: u64, b: u64) -> bool {
         op::CLOCK_SET => "clk",
         op::CLOCK_GATE if b == 1 && !is_spared(hw, a) => "clk",
         op::RESET => "reset",
-        op::GPIO_SET => "gpio",
+        op::GPIO => "gpio",
         op::PINS => "pinctrl",
         op::SUPPLY_SET if b == 1 => "supply",
         op::PWM if b != NOTHING && b != 0 => "pwm",
@@ -253,23 +244,15 @@ fn perform(board: &mut Board, call: u64, a: u64, b: u64) -> u64 {
         op::CLOCK_RATE => return hw.rate(Some(Clock(index))),
         op::CLOCK_ROUND => return hw.round_rate(Clock(index), b),
         op::SUPPLY_GET => return hw.supplied(Supply(index)).into(),
-        op::GPIO_GET => {
-            let (level, output) = hw.gpio(a as u32);
-            return u64::from(level) | (u64::from(!output) << 1);
-        }
         op::WRITE => board.write(a, b as u32),
         op::UNMASK => hw.unmask(a as u32, on),
-        op::TRIGGER => hw.set_trigger(a as u32, b as u32),
         op::CLOCK_GATE => hw.set_gate(Clock(index), on),
         op::CLOCK_SET => hw.set_rate(Clock(index), b),
         op::RESET => hw.set_reset(Reset(index), on),
-        // Bit 0 is the level, bit 1 makes it an input, and bit 2 leaves the direction alone.
-        op::GPIO_SET if b & 4 != 0 && !hw.gpio(a as u32).1 => {}
-        op::GPIO_SET => hw.set_gpio(a as u32, (b & 2 == 0).then_some(b & 1 == 1)),
         op::PINS => drop(
             hw.root
                 .by_phandle(a as u32)
-                .inspect(|group| hw.select_pins(group)),
+                .inspect(|group| hw.event("pinctrl", group.name(), "selected")),
         ),
         op::SUPPLY_SET => hw.set_supply(Supply(index), on),
         op::PWM => hw.set_pwm(index, (b != NOTHING).then_some(b as f64 / 1e6)),

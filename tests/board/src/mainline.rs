@@ -96,7 +96,7 @@ fn prune_video_ports(root: &Node) {
             .child("ports")
             .map_or(Vec::new(), |ports| ports.children());
         for end in ports.iter().flat_map(Node::children) {
-            match end.remote().is_some_and(|output| output.enabled()) {
+            match end.remote().is_some_and(|far| far != *vop && far.enabled()) {
                 true => drop(
                     end.follow("remote-endpoint")
                         .inspect(|input| input.unset("reg")),

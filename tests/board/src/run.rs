@@ -5,7 +5,7 @@
 use crate::control::{save, Control};
 use crate::link::{list_parts, Link};
 use crate::setup::{Module, Setup};
-use crate::{devicetree, log, mainline, Context, Driver, Kernel, Options, Result};
+use crate::{devicetree, log, mainline, pins, Context, Driver, Kernel, Options, Result};
 use board_model::{Board, Node};
 use rustix::process::{kill_process_group, Pid, Signal};
 use serde_json::{json, Map, Value};
@@ -20,12 +20,8 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::{Duration, Instant};
 
 /// Kernel modules for what the board provides itself, and the driver that ours replace.
-const NOT_AUTOLOADED: &[&str] = &[
-    "pinctrl_rockchip",
-    "gpio_rockchip",
-    "pwm_rockchip",
-    "rockchipdrm",
-];
+const NOT_AUTOLOADED: &[&str] = &[PWM_DRIVER, "rockchipdrm"];
+const PWM_DRIVER: &str = "pwm_rockchip";
 
 /// How a run went.
 #[derive(Clone, Debug)]
@@ -146,7 +142,6 @@ fn boot(
         "rootflags=/",
         "rw",
         "seccomp=auto",
-        "fw_devlink=off",
     ])
     .args(["con=null", "con0=null,fd:2", "console=tty0", "loglevel=8"])
     .arg(format!("initcall_blacklist={}", setup.blacklist))
@@ -237,6 +232,11 @@ pub fn run(options: &Options) -> Result<Outcome> {
     let link = Link(Rc::new(ours));
     let mut board = Board::new(tree, Box::new(link.clone()));
     devicetree::hide_wiring(&guest_tree);
+    pins::list_driverless(&guest_tree, |node| {
+        let drivers = setup.modules.iter().filter(|m| m.name != PWM_DRIVER);
+        let mut known = drivers.flat_map(|m| &m.compatibles);
+        known.any(|compatible| node.is(compatible))
+    });
     list_parts(&board.hw, &guest_tree);
     fs::write(scratch.0.join("board.dtb"), guest_tree.flatten())?;
     fs::write(

@@ -20,12 +20,14 @@ mod parallel;
 mod report;
 mod run;
 mod scenario;
+mod trees;
 
 pub use bars::{quantise, smpte};
 pub use guest::{Pattern, Picture};
 pub use inputs::{corpus, corpus_records, guides, packages, skip, top};
-pub use panels::{dsi_panel, rgb_panel};
+pub use panels::{dsi_panel, rgb_panel, RK3308_24_BITS};
 pub use parallel::parallel;
 pub use report::{Command, Event, Mmio, Output, Report, Violation};
 pub use run::{load_png, Run};
 pub use scenario::Scenario;
+pub use trees::Blob;

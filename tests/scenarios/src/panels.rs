@@ -74,3 +74,6 @@ pub fn dsi_panel(width: u32, height: u32, properties: &str) -> String {
         "#
     )
 }
+
+/// Gives the RGB output of RK3308 all of its data pins. It has 18 by default.
+pub const RK3308_24_BITS: &str = "&rgb { pinctrl-0 = <&rgb666_pins>, <&lcdc_rgb888_m1>; };";

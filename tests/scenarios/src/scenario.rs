@@ -91,11 +91,6 @@ impl Scenario {
         self
     }
 
-    /// Has the kernel order probing by the references in the tree, as it does on a real board.
-    pub fn firmware_links(self) -> Self {
-        self.kernel_arg("fw_devlink=rpm")
-    }
-
     /// Sets how many of the host's seconds the run may take.
     pub fn timeout(mut self, seconds: u64) -> Self {
         self.options.timeout = Duration::from_secs(seconds);

@@ -95,8 +95,8 @@ fn a_miswired_panel_stays_dark_and_says_why() {
             "no 160x120 mode",
         ),
         (
-            "&rgb { pinctrl-0 = <&rgb565_pins>; board,pinctrl-0 = <&rgb888_pins>; };",
-            "pins",
+            "&rgb { pinctrl-0 = <&rgb565_pins>; };",
+            "GPIO3_C4 is not muxed to D16",
         ),
     ];
     parallel(cases.map(|case| (case.1, case)), |(overlay, reason)| {

@@ -2,9 +2,7 @@
 
 //! From a stock firmware's tree to a lit panel, with `rkpanel import` and no hand edits.
 
-use std::fs;
 use std::path::Path;
-use std::process::Command;
 
 use rkpanel::import::{base, vendor, Options};
 use rkpanel::input::Source;
@@ -109,47 +107,12 @@ fn the_rv1126_tree_lights() {
     });
 }
 
-/// Compiles one of the kernel's own arm64 board trees, with its labels.
-fn kernel_tree(name: &str) -> std::path::PathBuf {
-    let output = |command: &mut Command| {
-        let output = command.output().unwrap();
-        assert!(
-            output.status.success(),
-            "{}",
-            String::from_utf8_lossy(&output.stderr)
-        );
-        String::from_utf8(output.stdout).unwrap()
-    };
-    let kernel = output(Command::new(top().join("scripts/kernel")).arg("source"));
-    let compiled = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("{name}.dtb"));
-    let source = compiled.with_extension("dts");
-    let text = output(
-        Command::new("cpp")
-            .current_dir(kernel.trim())
-            .args([
-                "-nostdinc",
-                "-undef",
-                "-x",
-                "assembler-with-cpp",
-                "-Iinclude",
-            ])
-            .arg(format!("arch/arm64/boot/dts/rockchip/{name}.dts")),
-    );
-    fs::write(&source, text).unwrap();
-    output(
-        Command::new("dtc")
-            .args(["-q", "-@", "-o"])
-            .args([&compiled, &source]),
-    );
-    compiled
-}
-
 #[test]
 fn the_rk3326_trees_light_on_a_handheld_of_mainline() {
     let Some(trees) = stock("rk3326") else { return };
-    let board = kernel_tree("rk3326-odroid-go2");
+    let board = Blob::board("rk3326-odroid-go2");
     parallel(trees, |record| {
-        let overlay = import(&record, Some(&board));
+        let overlay = import(&record, Some(board.as_ref()));
         assert!(!overlay.contains("is replaced by") && !overlay.contains("is not switched"));
         let run = Scenario::new("rk3326").dtb(&board).overlay(overlay).run();
         // These trees take their supplies from the PMIC, as the handheld does.

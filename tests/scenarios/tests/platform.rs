@@ -145,8 +145,8 @@ impl Case {
         let panel = format!(
             "bus-format = <MEDIA_BUS_FMT_{name}>;
             backlight = <&backlight>;
-            enable-gpios = <&gpio1 RK_PA5 GPIO_ACTIVE_HIGH>;
-            reset-gpios = <&gpio1 RK_PA6 GPIO_ACTIVE_LOW>;"
+            enable-gpios = <&gpio0 RK_PA5 GPIO_ACTIVE_HIGH>;
+            reset-gpios = <&gpio0 RK_PA6 GPIO_ACTIVE_LOW>;"
         );
         let timing = format!(
             "display-timings {{ timing0 {{
@@ -203,8 +203,32 @@ impl Case {
         )
     }
 
+    /// Returns the narrowest pin groups for the format, where those are not the default ones.
+    fn pins(&self) -> Option<&'static str> {
+        let mode = Some(self.format.mode).filter(|mode| self.row.modes.contains(mode))?;
+        let second = self.mcu != Mcu::No;
+        Some(match (self.row.soc, mode) {
+            ("px3se" | "rk3126" | "rk3128" | "rk3288", _) => return None,
+            ("rk3308", P888) if second => "&rgb666_pins &lcdc_rgb888_m1",
+            ("rk3308", P888) => "&rgb666_pins &lcdc_rgb888_m0",
+            (_, P888) => return None,
+            ("rk3566" | "rk3568", P666) => "&lcdc_clock &lcdc_data18",
+            ("rk3566" | "rk3568", _) => "&lcdc_clock &lcdc_data16",
+            (_, P666) => "&rgb666_pins",
+            (_, P565) => "&rgb565_pins",
+            ("rk3506", _) if second => "&rgb3x8_rgb2x8_m1_pins",
+            ("rk3506", _) => "&rgb3x8_rgb2x8_m0_pins",
+            ("rk3562" | "rk3576", _) if second => "&rgb3x8_pins_m1",
+            ("rk3562" | "rk3576", _) => "&rgb3x8_pins_m0",
+            _ => "&rgb3x8_pins",
+        })
+    }
+
     fn scenario(&self) -> Scenario {
-        Scenario::new(self.row.soc).overlay(self.overlay())
+        let pins = self
+            .pins()
+            .map(|groups| format!("&rgb {{ pinctrl-0 = <{groups}>; }};"));
+        Scenario::new(self.row.soc).overlay(self.overlay() + &pins.unwrap_or_default())
     }
 
     fn assert_lights(self) -> Run {

@@ -56,7 +56,7 @@ fn every_other_set_of_windows() {
     let cases = [
         ("px30", route("rgb_in_vopl", &rgb)),
         ("rk3288", route("rgb_in_vopl", &rgb)),
-        ("rk3308", rgb.clone()),
+        ("rk3308", rgb.clone() + scenarios::RK3308_24_BITS),
         ("rk3368", dsi.clone()),
         ("rk3399", route("dsi_in_vopb", &dsi)),
         ("rk3399", route("dsi_in_vopl", &dsi)),

@@ -90,7 +90,7 @@ fn a_third_port_of_rk3566_gets_no_window() {
 fn hdmi_is_named_once_and_holds_up_nothing() {
     let socs = ["rk3288", "rk3399", "rk3568", "rk3576"];
     parallel(socs.map(|soc| (soc, soc)), |soc| {
-        let run = small_dsi(soc).firmware_links().run();
+        let run = small_dsi(soc).run();
         run.assert_picture("dsi", &smpte(320, 480));
         assert_eq!(run.log_lines(&["/hdmi@", "left out"]).len(), 1);
     });
@@ -113,7 +113,7 @@ fn an_output_without_a_panel_holds_up_nothing() {
     ];
     parallel(cases.map(|case| (case.0, case)), |(soc, other)| {
         let other = format!(r#"&{other} {{ status = "okay"; }};"#);
-        let run = small_dsi(soc).overlay(other).firmware_links().run();
+        let run = small_dsi(soc).overlay(other).run();
         run.assert_picture("dsi", &smpte(320, 480));
     });
 }

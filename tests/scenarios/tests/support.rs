@@ -235,10 +235,7 @@ fn every_supported_path_shows_the_picture() {
     let named = cells.map(|cell| (format!("{} {}", cell.0.ids[0], cell.1), cell));
     let shown = parallel(named, |(soc, interface)| {
         let (overlay, bits) = panel(soc, interface);
-        let run = Scenario::new(soc.ids[0])
-            .overlay(overlay)
-            .firmware_links()
-            .run();
+        let run = Scenario::new(soc.ids[0]).overlay(overlay).run();
         run.assert_picture(interface, &quantise(&smpte(320, 480), [bits as _; 3]));
     });
     assert!(shown.len() >= soc::ALL.len());

@@ -9,7 +9,8 @@ use crate::{Device, Hw, Node, Output, Shared};
 /// What a block of registers needs to answer, by the names in its node.
 #[derive(Clone, Copy, Default)]
 pub struct Bus<'a> {
-    /// The clocks that must run; those that the node does not list are ignored.
+    /// The clocks that must run; those that the node does not list are ignored. A node that gives
+    /// its clocks no names has these first, in this order.
     pub clocks: &'a [&'a str],
     /// The reset that clears the registers.
     pub reset: Option<&'a str>,
@@ -65,17 +66,17 @@ impl Board {
     pub fn map(&mut self, node: &Node, bus: Bus<'_>, device: Shared<dyn Device>) {
         let hw = &self.hw;
         let domain = hw.domain(node);
+        let clock = |(place, name): (usize, &&str)| match node.has("clock-names") {
+            true => hw.clock(node, name),
+            false => hw.clock_at(node, place),
+        };
         self.blocks.push(Block {
             label: node.label(),
             device,
             reads: 0,
             writes: 0,
             ranges: (0..).map_while(|index| node.reg(index)).collect(),
-            clocks: bus
-                .clocks
-                .iter()
-                .filter_map(|name| hw.clock(node, name))
-                .collect(),
+            clocks: bus.clocks.iter().enumerate().filter_map(clock).collect(),
             reset: bus.reset.and_then(|name| hw.reset(node, name)),
             domain,
             alive: hw.powered(domain),

@@ -131,10 +131,14 @@ impl Glass {
         }
     }
 
-    /// Checks the supplies and the enable pin.
+    /// Checks the supplies, the enable pin, and that the SoC has a hold on the reset pin.
     pub fn power(&self, hw: &Hw) -> Result<(), Dark> {
         if let Some((name, ..)) = self.supplies.iter().find(|s| hw.supplied(s.1) != s.2) {
             return Err(format!("its {name} is off"));
+        }
+        for (name, pin) in [("enable", self.enable), ("reset", self.reset)] {
+            let muxed = pin.map_or(Ok(()), |pin| hw.is_gpio(pin));
+            muxed.map_err(|why| format!("its {name} pin is cut off: {why}"))?;
         }
         match self.enable.map(|pin| hw.asserted(pin)) {
             None | Some(Some(true)) => Ok(()),

@@ -18,9 +18,11 @@ mod cru;
 pub mod device;
 pub mod dsi;
 pub mod glass;
+pub mod gpio;
 pub mod hw;
 pub mod image;
 pub mod iommu;
+pub mod lcd_pins;
 pub mod lvds;
 pub mod mcu;
 pub mod raster;
@@ -41,6 +43,7 @@ pub use tree::Node;
 
 /// Adds a model for every node that has one.
 fn attach(board: &mut Board) {
+    gpio::attach(board);
     iommu::attach(board);
     vop::attach(board);
     vop2::attach(board);

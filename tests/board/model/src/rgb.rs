@@ -5,6 +5,7 @@
 use crate::glass::{find_panel, Glass, Mode};
 use crate::hw::{Field, Route};
 use crate::image::widen;
+use crate::lcd_pins::Wires;
 use crate::signal::{bus_words, cycles_per_pixel, Port};
 use crate::{
     field, mcu, shared, Board, Command, Dark, Device, Hw, Node, Output, Shared, Shown, Signal,
@@ -75,16 +76,16 @@ pub struct Pads {
     pub route: Route,
     /// What the GRF must hold: `rgb-enable` in the SoC's data.
     conditions: Vec<(Field, u32)>,
-    pins: Vec<[u32; 3]>,
+    wires: Wires,
 }
 
 impl Pads {
-    /// Finds the pads of an `rgb` node.
-    pub fn new(hw: &Hw, output: &Node) -> Self {
+    /// Finds the pads of an RGB or MCU panel.
+    pub fn new(hw: &Hw, panel: &Node) -> Self {
         Self {
             route: hw.route("rgb"),
             conditions: hw.conditions("rgb-enable"),
-            pins: hw.default_pins(output),
+            wires: Wires::of(panel),
         }
     }
 
@@ -93,9 +94,7 @@ impl Pads {
         if hw.soc.has("rgb-needs-ttl") && hw.setting("rk3288-ttl") != Some(1) {
             return Err("the LVDS block does not have its pads in TTL mode".into());
         }
-        if !hw.muxed(&self.pins) {
-            return Err("its pins are not in their default state".into());
-        }
+        self.wires.muxed(hw)?;
         match self
             .conditions
             .iter()
@@ -218,7 +217,7 @@ pub(crate) fn attach(board: &mut Board) {
         let (wiring, cycles) = Wiring::of(node.u32(&node.wired("bus-format")).unwrap_or(0));
         let panel = shared(Panel {
             glass: Glass::new(&board.hw, &node),
-            pads: Pads::new(&board.hw, &output),
+            pads: Pads::new(&board.hw, &node),
             wiring,
             cycles,
             grf_invert: board.hw.soc_field("rgb-dclk-invert"),

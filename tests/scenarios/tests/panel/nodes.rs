@@ -238,7 +238,9 @@ fn a_deferred_panel_says_what_it_waits_for_and_warns_once() {
     rig.fragments += &format!("&{{/}} {{ {absent} orphan {{ {} }}; }};", orphan.body(None));
 
     let write = |verb| format!("echo backlight >/sys/bus/platform/drivers/pwm-backlight/{verb}");
+    // The driver core would hold the probe back until the backlight is there.
     let run = scripted(&rig)
+        .kernel_arg("fw_devlink=off")
         .unloaded()
         .sh(write("unbind"))
         .sh("board load; cat /sys/kernel/debug/devices_deferred")

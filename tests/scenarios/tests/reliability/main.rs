@@ -34,7 +34,8 @@ fn buses() -> [(String, Rig); 2] {
 
 fn stress_scenario(rig: &Rig, steps: &str) -> Scenario {
     let scenario = rig.scenario().debug().unloaded().timeout(900);
-    scenario.sh(format!("stress {steps}"))
+    let (enable, _) = rig.line("enable").expect("an enable line");
+    scenario.sh(format!("ENABLE_LINE={enable} stress {steps}"))
 }
 
 #[track_caller]
@@ -151,7 +152,7 @@ fn the_modules_load_and_unload_in_any_order_200_times() {
         paths.map(|((name, rig), n)| (name, (rig, n))),
         |(rig, n)| {
             let scenario = stress_scenario(&rig, &format!("cycles={n}"));
-            let run = scenario.firmware_links().run();
+            let run = scenario.run();
             assert_eq!(run.value::<u32>("cycles", "done"), n);
         },
     );

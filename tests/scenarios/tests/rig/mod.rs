@@ -6,7 +6,7 @@
 
 pub(crate) mod steps;
 
-use scenarios::{Run, Scenario};
+use scenarios::{Run, Scenario, RK3308_24_BITS};
 use std::collections::BTreeMap;
 use std::fmt::{self, Display};
 
@@ -60,10 +60,11 @@ pub(crate) enum Link {
     Loose,
 }
 
-/// Returns the GPIO bank of every line of a rig. RV1103 lacks the usual one.
+/// Returns the GPIO bank of every line of a rig: one whose upper half is there, and has no LCD pad.
 fn bank(soc: &str) -> &'static str {
     match soc {
-        "rv1103" => "gpio1",
+        "rk1808" | "rk3562" | "rk3566" | "rk3568" => "gpio1",
+        "px3se" | "rk3126" | "rk3128" | "rk3288" | "rv1103" | "rv1109" | "rv1126" => "gpio3",
         _ => "gpio2",
     }
 }
@@ -331,6 +332,9 @@ impl Display for Rig {
                 let endpoint = "panel_feed: endpoint { remote-endpoint = <&panel_in>; };";
                 writeln!(f, "&{output}_out {{ {endpoint} }};")?;
             }
+        }
+        if self.soc == "rk3308" {
+            writeln!(f, "{RK3308_24_BITS}")?;
         }
         if self.has_phy() {
             writeln!(f, "&video_phy {{ status = \"okay\"; }};")?;

@@ -94,8 +94,8 @@ impl Bench {
     }
 
     fn pulse_reset(&mut self) {
-        for level in [true, false] {
-            self.0.hw.set_gpio(RESET_PIN, Some(level));
+        for level in [!0, 0] {
+            self.0.hw.set_outputs(0, 1 << RESET_PIN, level);
             self.0.settle();
         }
     }
@@ -207,7 +207,7 @@ fn a_command_before_or_during_reset_is_a_violation() {
     bench.start_link();
     bench.send(&[0x1105]);
     bench.assert_violation("has not been reset");
-    bench.0.hw.set_gpio(RESET_PIN, Some(true));
+    bench.0.hw.set_outputs(0, 1 << RESET_PIN, !0);
     bench.send(&[0x1105]);
     bench.assert_violation("held in reset");
     assert_eq!(bench.output()["commands"], serde_json::json!([]));

@@ -73,6 +73,16 @@ impl Hw {
         self.grf.values.get(&field.address).unwrap_or(&0) & field.mask
     }
 
+    /// Returns a field's bits, as a number.
+    pub fn grf_number(&self, field: Field) -> u32 {
+        self.grf(field) >> field.mask.trailing_zeros()
+    }
+
+    /// Gives a field's bits, in place, another value than 0 to start with.
+    pub(super) fn preset_grf(&mut self, field: Field, value: u32) {
+        *self.grf.values.entry(field.address).or_default() |= value & field.mask;
+    }
+
     /// Returns the conditions that a property of the SoC's data lists as
     /// `<&grf offset mask value>`.
     pub fn conditions(&self, name: &str) -> Vec<(Field, u32)> {

@@ -6,9 +6,6 @@ use super::Hw;
 use crate::Node;
 use std::collections::BTreeSet;
 
-/// The numbers from here up are GPIO pins.
-pub(super) const FIRST_PIN: u32 = 1024;
-
 /// One device's connection to a line.
 #[derive(Clone, Copy, Debug)]
 pub struct Irq(usize);
@@ -54,15 +51,13 @@ impl Hw {
 
     /// Returns a line that wants the CPU.
     pub fn pending_irq(&self) -> Option<u32> {
-        let raised = self.irqs.sources.iter().filter(|s| s.1).map(|s| s.0);
-        let mut lines = raised.chain(self.pin_interrupts());
-        lines.find(|line| self.irqs.unmasked.contains(line))
+        let mut raised = self.irqs.sources.iter().filter(|s| s.1).map(|s| s.0);
+        raised.find(|line| self.irqs.unmasked.contains(line))
     }
 
     /// Hands a pending line to the CPU.
     pub fn take_irq(&mut self) -> Option<u32> {
         let line = self.pending_irq()?;
-        self.acknowledge_pin(line);
         self.count("interrupts", 1);
         self.count(&format!("interrupts.{line}"), 1);
         Some(line)

@@ -5,8 +5,10 @@
 mod clocks;
 mod faults;
 mod grf;
+mod iomux;
 mod irq;
 mod memory;
+mod pad;
 mod pins;
 mod power;
 
@@ -19,6 +21,7 @@ pub use clocks::{Clock, Provided, Reset};
 pub use grf::{Field, Route};
 pub use irq::Irq;
 pub use memory::Memory;
+pub use pad::Pad;
 pub use pins::Pin;
 pub use power::{Backlight, Domain, Supply};
 
@@ -83,7 +86,7 @@ impl Hw {
             now: 0,
             soc: root.child("virtual-board").unwrap_or_else(Node::empty),
             clocks: clocks::Clocks::new(&nodes),
-            pins: pins::Pins::new(&nodes),
+            pins: pins::Pins::default(),
             power: power::Power::default(),
             irqs: irq::Controller::default(),
             grf: grf::Files::new(&nodes),
@@ -102,6 +105,7 @@ impl Hw {
             violations: Vec::new(),
             timeline: Vec::new(),
         };
+        hw.find_pins();
         hw.find_power();
         hw
     }

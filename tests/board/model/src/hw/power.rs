@@ -2,7 +2,7 @@
 
 //! Supplies, PWMs, backlights and power domains.
 
-use super::{on_off, Hw, Pin};
+use super::{on_off, Hw, Pad, Pin};
 use crate::Node;
 
 /// A regulator.
@@ -29,6 +29,8 @@ struct Lamp {
     node: Node,
     /// The PWM, and whether it is wired inverted.
     pwm: Option<(usize, bool)>,
+    /// The pad of the PWM, if its node names one, and the function that it needs.
+    pwm_pads: Vec<(Pad, u32)>,
     enable: Option<Pin>,
     supply: Option<Supply>,
     on: bool,
@@ -79,11 +81,14 @@ impl Hw {
                     let index = self.power.pwms.iter().position(|pwm| pwm.0 == *chip)?;
                     Some((index, cells.get(2).is_some_and(|flags| flags & 1 == 1)))
                 });
+            let chip = pwm.map(|(index, _)| &self.power.pwms[index].0);
+            let pwm_pads = chip.map_or(Vec::new(), Pad::of_default_state);
             let enable = self.pin(&node, "enable-gpios").or(self.pin(&node, "gpios"));
             let supply = self.supply(&node, "power-supply");
             self.power.lamps.push(Lamp {
                 node,
                 pwm,
+                pwm_pads,
                 enable,
                 supply,
                 on: false,
@@ -167,9 +172,11 @@ impl Hw {
     /// Returns a backlight's brightness, from 0 to 1.
     pub fn brightness(&self, Backlight(n): Backlight) -> f64 {
         let lamp = &self.power.lamps[n];
-        if lamp
-            .enable
-            .is_some_and(|pin| self.asserted(pin) != Some(true))
+        let elsewhere = |&(pad, function): &(Pad, u32)| self.function(pad) != function;
+        if lamp.pwm_pads.iter().any(elsewhere)
+            || lamp
+                .enable
+                .is_some_and(|pin| self.asserted(pin) != Some(true))
             || lamp.supply.is_some_and(|supply| !self.supplied(supply))
         {
             return 0.0;
@@ -193,6 +200,8 @@ impl Hw {
             };
             if let Some(level) = self.level(pin) {
                 self.set_supply(Supply(n), level == active);
+            } else if self.is_gpio(pin).is_err() {
+                self.set_supply(Supply(n), false);
             }
         }
         for n in 0..self.power.lamps.len() {

@@ -6,6 +6,7 @@
 //! description, until its pixels are needed; one that is wholly overwritten is never drawn.
 
 use crate::image::widen;
+use crate::lcd_pins::bus_format;
 use crate::signal::{bus_words, cycles_per_pixel};
 use crate::{field, Hw, Image, Node, Signal};
 use std::ops::Range;
@@ -32,14 +33,7 @@ pub(super) struct Wiring {
 impl Wiring {
     /// Reads the wiring from a panel's `bus-format`, or else from the older `rgb-mode`.
     pub(super) fn of(panel: &Node) -> Self {
-        let named = match panel.string("rgb-mode").as_deref() {
-            Some("p666") => 0x1009,
-            Some("p565") => 0x1017,
-            Some("s888") => 0x101c,
-            Some("s888_dummy") => 0x101f,
-            _ => 0x100a,
-        };
-        let format = panel.u32(&panel.wired("bus-format")).unwrap_or(named);
+        let format = bus_format(panel);
         Self {
             runs: match format {
                 0x1009 => &[(0, 18)],

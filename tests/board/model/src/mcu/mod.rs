@@ -55,7 +55,7 @@ pub(crate) fn spi_controller(board: &mut Board, panel: &Node) -> Option<Shared<d
 pub(crate) fn attach(board: &mut Board) {
     for (output, node) in rgb::outputs(&board.hw) {
         if claims(&board.hw, &output, &node) {
-            let panel = shared(panel::Panel::new(&board.hw, &output, &node));
+            let panel = shared(panel::Panel::new(&board.hw, &node));
             board.hw.mcu_bus = Bus(Some(panel.clone()));
             board.add(panel.clone());
             board.add_output(panel);

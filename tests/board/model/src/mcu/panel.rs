@@ -82,14 +82,14 @@ fn cycles_by(signal: &Signal, now: u64) -> usize {
 }
 
 impl Panel {
-    pub(super) fn new(hw: &Hw, output: &Node, node: &Node) -> Self {
+    pub(super) fn new(hw: &Hw, node: &Node) -> Self {
         let glass = Glass::new(hw, node);
         let size = glass.modes.first().map_or([320, 480], |mode| {
             [mode.timing.h, mode.timing.v].map(|axis| axis.active.clamp(1, 4096))
         });
         Self {
             chip: Chip::new(glass),
-            pads: Pads::new(hw, output),
+            pads: Pads::new(hw, node),
             bypass: hw.conditions("mcu-bypass"),
             wiring: Wiring::of(node),
             size,

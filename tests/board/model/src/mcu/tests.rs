@@ -313,7 +313,7 @@ fn each_misuse_is_a_violation() {
             bench.write(0x00c, HELD | BYPASS | FRAME_START);
         }),
         ("panel-off", |bench| {
-            bench.0.hw.set_gpio(RESET_PIN, Some(true));
+            bench.0.hw.set_outputs(0, 1 << RESET_PIN, !0);
             bench.command(0x11, &[]);
         }),
     ];

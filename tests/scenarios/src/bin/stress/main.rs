@@ -33,8 +33,8 @@ const FBDEV_BUFFER: &str = "drm_client_buffer_create_dumb";
 /// How long DRM may hold back the first hotplug event.
 const HOTPLUG_DELAY: Duration = Duration::from_millis(1500);
 
-/// The timeline's name for the panel's enable line, which is active high.
-const ENABLE_LINE: &str = "gpio2.16";
+/// The variable with the timeline's name for the panel's enable line, which is active high.
+const ENABLE_LINE: &str = "ENABLE_LINE";
 
 struct Stress {
     /// What was on before the modules were loaded.
@@ -60,7 +60,8 @@ impl Stress {
         let mut on = system::powered()?;
         on.retain(|name| !self.baseline.contains(name));
         ensure!(on.is_empty(), "left on: {}", on.join(" "));
-        let enable = &board("powered")?["gpios"][ENABLE_LINE];
+        let line = std::env::var(ENABLE_LINE).expect("the test names the enable line");
+        let enable = &board("powered")?["gpios"][line];
         ensure!(enable != 1, "the enable line is left active");
         Ok(())
     }
