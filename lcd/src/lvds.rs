@@ -3,6 +3,7 @@
 //! The LVDS output. Its mapping is the panel's [`BusFormat`](crate::BusFormat).
 
 use crate::{
+    caution,
     graph,
     refuse,
     route,
@@ -69,6 +70,12 @@ fn marked_order<N: Node>(output: &N) -> Option<Channels> {
     .find_map(|(name, order)| tree::has(&far_port, name).then_some(order))
 }
 
+/// Returns the order that the panel's ports give, unless the second one's marker contradicts it.
+pub fn stated_order<N: Node>(output: &N) -> Option<Channels> {
+    let second = other_node(output).and_then(|other| marked_order(&other));
+    marked_order(output).filter(|first| second.is_none_or(|second| second == first.swapped()))
+}
+
 /// Tells whether `output` is the first node of a dual link, by a property or by port markers.
 pub fn is_dual<N: Node>(output: &N) -> bool {
     dual_property(output).is_some() || marked_order(output).is_some()
@@ -110,7 +117,8 @@ impl Link {
         let name = soc.name;
         let place =
             dual_property(output).map_or(Place::node(output), |name| Place::property(output, name));
-        let order = marked_order(output).unwrap_or(Channels::OddEven);
+        let stated = stated_order(output);
+        let order = stated.unwrap_or(Channels::OddEven);
         match (hardware, order) {
             (Lvds::Single, _) => refuse!(
                 sink,
@@ -133,6 +141,19 @@ impl Link {
                     "a dual link on {name} takes both LVDS nodes",
                     "enable the second one too"
                 )
+            }
+            // Vendor kernels do not read `rockchip,data-swap` here.
+            (Lvds::TwoNodes, _) if stated.is_none() => {
+                caution!(
+                    sink,
+                    place,
+                    "the panel's ports give no order, so the first pixel of a line goes on the \
+                     second channel, as in vendor kernels for {name}",
+                    "mark one port dual-lvds-odd-pixels and the other dual-lvds-even-pixels"
+                );
+                Ok(Self {
+                    channels: Channels::EvenOdd,
+                })
             }
             _ if tree::has(output, "rockchip,data-swap") => Ok(Self {
                 channels: order.swapped(),

@@ -240,7 +240,7 @@ impl Vop2 {
                 lvds = pair(dual, signal.endpoint == LVDS1);
                 if self.generation == Generation::Rk3568 {
                     let halves = matches!(channels, Channels::LeftRight | Channels::RightLeft);
-                    let swapped = matches!(channels, Channels::EvenOdd | Channels::RightLeft);
+                    let swapped = channels == Channels::EvenOdd;
                     image.set_at(
                         IF_CTRL,
                         &[
@@ -356,7 +356,12 @@ impl Layout for Vop2 {
         let (port, base) = (share.port, base(share.port));
         let pipeline = u32::from(self.pipeline[port]);
         let [sync, lead] = halves(0x30, 13);
-        let dual_dsi = matches!(signal.output, Output::Dsi { dual: true });
+        // Bit 20 cuts each line into halves for two links, and bit 21 exchanges them.
+        let split = match signal.output {
+            Output::Dsi { dual: true } | Output::Lvds(Channels::LeftRight) => 0b01 << 20,
+            Output::Lvds(Channels::RightLeft) => 0b11 << 20,
+            _ => 0,
+        };
 
         // Clocks that gate themselves can shift the picture.
         image.set(bit(AUTO_GATING, 31), 0)?;
@@ -368,7 +373,7 @@ impl Layout for Vop2 {
                 (field(0x00, 7, 4), 0),
                 (bit(0x00, 15), 0),
                 (bit(0x00, 16), 1),
-                (word(0x04), u32::from(dual_dsi) << 20),
+                (word(0x04), split),
                 // A black background.
                 (field(0x2c, 29, 0), 0),
                 // Brightness, contrast, saturation and hue are left alone, and so is the encoding.

@@ -57,7 +57,9 @@ properties:
     type: boolean
 
   rockchip,data-swap:
-    description: The two channels are wired the other way round.
+    description:
+      The two channels are wired the other way round. On RK3568 it counts only
+      with a dual-lvds-*-pixels marker in the panel's port.
     type: boolean
 
   ports:

@@ -127,6 +127,22 @@ fn dual_lvds_on_two_nodes() {
 }
 
 #[test]
+fn two_nodes_without_a_valid_order_start_on_the_second_channel() {
+    let mut tree = Tree::with_panel();
+    let ports = tree.vop2("rk3568-vop");
+    tree.output("/lvds", "rk3568-lvds", &ports, PANEL);
+    tree.output("/lvds1", "rk3568-lvds", &ports, "/other");
+    tree.cells("/lvds", "dual-channel", &[]);
+    assert_eq!(channels(&tree).warned("no order"), Channels::EvenOdd);
+    tree.cells("/panel/port", "dual-lvds-odd-pixels", &[]);
+    assert_eq!(channels(&tree).clean(), Channels::OddEven);
+    tree.cells("/other/port", "dual-lvds-right-pixels", &[]);
+    assert_eq!(channels(&tree).warned("no order"), Channels::EvenOdd);
+    tree.cells("/other/port", "dual-lvds-even-pixels", &[]);
+    assert_eq!(channels(&tree).clean(), Channels::OddEven);
+}
+
+#[test]
 fn a_board_named_after_its_display_is_no_output() {
     let mut tree = Tree::with_panel();
     tree.text("", "compatible", "rockchip,rk3568-evb1-lvds");

@@ -108,14 +108,16 @@ fn split_of(output: &Node, panel: &Node) -> Option<Split> {
         || output.string("rockchip,output").as_deref() == Some("duallvds");
 
     let wired = panel.string("board,lvds-channels");
-    let first = match &wired {
-        Some(order) => order.split_once('-')?.0,
-        None => ["odd", "even", "left", "right"]
-            .into_iter()
-            .find(marked)
-            .or(dual.then_some("odd"))?,
+    let stated = ["odd", "even", "left", "right"].into_iter().find(marked);
+    let swap = output.has("rockchip,data-swap");
+    let (first, crossed) = match (&wired, stated) {
+        (Some(order), _) => (order.split_once('-')?.0, false),
+        (None, Some(side)) => (side, swap),
+        _ if !dual => return None,
+        // What a vendor kernel sends to a panel that says nothing.
+        _ if output.is("rockchip,rk3568-lvds") => ("even", false),
+        _ => ("odd", swap),
     };
-    let crossed = wired.is_none() && output.has("rockchip,data-swap");
     Some(Split {
         halves: matches!(first, "left" | "right"),
         swapped: matches!(first, "even" | "right") != crossed,

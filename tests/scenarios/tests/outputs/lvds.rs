@@ -135,6 +135,7 @@ fn each_order_of_two_channels_gives_an_exact_picture() {
             "even-odd",
             "&lvds { dual-channel; rockchip,data-swap; };",
         ),
+        ("rk3568", "even-odd", "&lvds { dual-channel; };"),
         (
             "rk3568",
             "left-right",

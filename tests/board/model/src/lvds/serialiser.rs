@@ -93,8 +93,14 @@ impl Serialiser {
     /// Returns how `signal` is shared between two channels, by this serialiser or by the VOP.
     pub fn split(&self, hw: &Hw, signal: &Signal) -> Option<Split> {
         let Some(splitter) = self.splitter else {
-            let (halves, swapped) = signal.setup.lvds_split?;
-            return Some(Split { halves, swapped });
+            // The interface deals out odd and even pixels. Halves are cut, and exchanged, by the
+            // video port.
+            return match (signal.setup.lvds_split?, signal.setup.dual_channel) {
+                ((halves @ false, swapped), None) | ((halves @ true, _), Some(swapped)) => {
+                    Some(Split { halves, swapped })
+                }
+                _ => None,
+            };
         };
         let register = hw.grf(splitter);
         // It counts pixel clocks from the start of sync, so an odd lead-in turns it over.
