@@ -6,7 +6,11 @@
 //! second host borrows.
 
 use crate::{
-    phy::Phy,
+    lanes::Lanes,
+    phy::{
+        Phy,
+        Powered, //
+    },
     plan::Plan,
     soc::{
         Hosts,
@@ -39,7 +43,6 @@ use kms::{
         Engine,
         Generation, //
     },
-    phy::Powered,
     pm,
     reset, //
 };
@@ -83,6 +86,7 @@ struct Power {
 /// What changes.
 struct State {
     engine: Engine,
+    lanes: Lanes,
     /// There while the engine runs.
     power: Option<Power>,
     /// The rate of the claim for each [`Purpose`].
@@ -93,6 +97,12 @@ impl State {
     fn stop(&mut self) {
         self.engine.stop();
         self.power = None;
+    }
+
+    /// Returns the engine and its lanes. Fails with `EIO` if a restart has left them stopped.
+    fn running(&mut self) -> Result<(&mut Engine, &Lanes)> {
+        self.power.as_ref().ok_or(EIO)?;
+        Ok((&mut self.engine, &self.lanes))
     }
 }
 
@@ -164,6 +174,7 @@ impl Controller {
         let domain = pm::Runtime::enable(dev)?;
         let state = State {
             engine: Engine::new(pdev, generation(dev, node, kind)?)?,
+            lanes: Lanes::new(node, kind)?,
             power: None,
             claims: [None; 2],
         };
@@ -220,19 +231,14 @@ impl Controller {
 
         let engine = &mut state.engine;
         power.phy = engine.start(&plan.link, |port| self.phy.power_on(plan, port))?;
-        let locked = engine.phy_port().is_none_or(|port| port.is_locked());
         state.power = Some(power);
-        if !locked {
-            state.stop();
-            return Err(ETIMEDOUT);
-        }
-        Ok(())
+        state.lanes.rest(plan).inspect_err(|_| state.stop())
     }
 
     /// Runs the controller for `purpose`, until the claim is dropped.
     ///
     /// The PLL of a running link is lent as it is. A link restarts the controller, and with it a
-    /// PLL that is on loan. Fails with `ETIMEDOUT` if the PLL does not lock.
+    /// PLL that is on loan.
     pub(crate) fn claim(
         this: &Arc<Self>,
         purpose: Purpose,
@@ -258,14 +264,30 @@ pub(crate) struct Claim {
 }
 
 impl Claim {
+    /// Returns whether the PLL is locked, as far as the controller can tell.
+    pub(crate) fn is_locked(&self) -> bool {
+        let mut state = self.controller.state.lock();
+        state.engine.phy_port().is_none_or(|port| port.is_locked())
+    }
+
     /// Changes from command mode to video mode.
-    pub(crate) fn show_video(&self) {
-        self.controller.state.lock().engine.show_video();
+    pub(crate) fn start_video(&self) -> Result {
+        let mut state = self.controller.state.lock();
+        let (engine, lanes) = state.running()?;
+        lanes.start_video(|| engine.show_video())
+    }
+
+    /// Changes back to command mode.
+    pub(crate) fn stop_video(&self) -> Result {
+        self.controller.state.lock().running()?.1.stop_video()
     }
 
     /// Sends a message, and returns how many bytes were sent or read.
     pub(crate) fn transfer(&self, message: &Message<'_>) -> Result<usize> {
-        self.controller.state.lock().engine.transfer(message)
+        let mut state = self.controller.state.lock();
+        let (engine, lanes) = state.running()?;
+        lanes.prepare_message(message.is_low_power())?;
+        engine.transfer(message)
     }
 }
 

@@ -75,6 +75,15 @@ struct Active {
     _pll: Option<Claim>,
 }
 
+impl Active {
+    /// Returns the claims of the hosts that have lanes in the link.
+    fn hosts(&self) -> impl Iterator<Item = &Claim> {
+        [Some(&self.first), self.second.as_ref()]
+            .into_iter()
+            .flatten()
+    }
+}
+
 /// What changes.
 #[derive(Default)]
 struct State {
@@ -233,13 +242,31 @@ impl Output {
         let pll = lender.map(|host| claim(host, Purpose::Pll)).transpose()?;
         let first = claim(&self.first, Purpose::Link)?;
         let second = self.second.as_ref().map(|host| claim(host, Purpose::Link));
-        state.active = Some(Active {
+        let active = state.active.insert(Active {
             second: second.transpose()?,
             first,
             _pll: pll,
         });
+        // Neither vendor kernels nor mainline stop here, so a working board may never have the flag.
+        if !active.hosts().all(Claim::is_locked) {
+            dev_warn!(
+                self.dev,
+                "the PHY's PLL does not lock; if the panel stays dark, check the PHY's reference \
+                 clock and supply\n"
+            );
+        }
         self.log_rate(state, plan.rate);
         Ok(())
+    }
+
+    /// Has `change` put each host of a link that is up in `mode`.
+    fn change_mode(&self, mode: &str, change: fn(&Claim) -> Result) {
+        let state = self.state.lock();
+        for host in state.active.iter().flat_map(Active::hosts) {
+            if let Err(error) = change(host) {
+                dev_err!(self.dev, "cannot enter {mode} mode: {error:?}\n");
+            }
+        }
     }
 }
 
@@ -284,18 +311,18 @@ impl Bridge for Output {
             return;
         };
         let why = match error {
-            ETIMEDOUT => "the PHY's PLL does not lock; check its reference clock and supply",
-            EBUSY => "LVDS or RGB is using its PHY; enable only one of them",
+            EBUSY => "LVDS is using its PHY; enable only one of them",
             _ => "cannot start it",
         };
         dev_err!(self.dev, "the link stays off: {why}: {error:?}\n");
     }
 
     fn enable(&self, _stream: &Stream<'_>) {
-        if let Some(active) = &self.state.lock().active {
-            active.first.show_video();
-            active.second.iter().for_each(Claim::show_video);
-        }
+        self.change_mode("video", Claim::start_video);
+    }
+
+    fn disable(&self) {
+        self.change_mode("command", Claim::stop_video);
     }
 
     fn post_disable(&self) {

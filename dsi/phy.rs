@@ -3,6 +3,7 @@
 //! The D-PHY of a host: built in, or a node with a driver of its own.
 
 use crate::{
+    inno,
     plan::Plan,
     synopsys, //
 };
@@ -17,8 +18,7 @@ use kms::{
     dw_dsi::PhyPort,
     phy::{
         self,
-        DphyConfig,
-        Powered, //
+        DphyConfig, //
     },
 };
 use lcd::dsi;
@@ -28,8 +28,14 @@ use support::Node;
 pub(crate) enum Phy {
     /// Synopsys's, which the controller holds in reset whenever it is stopped.
     BuiltIn,
-    /// One of the kernel's PHY framework.
-    Separate(phy::Phy),
+    /// One of the kernel's PHY framework, and what its driver gets wrong.
+    Separate(phy::Phy, Option<inno::Errata>),
+}
+
+/// A separate PHY that is on, in the order that it goes off.
+pub(crate) struct Powered {
+    _phy: phy::Powered,
+    _errata: Option<inno::Prepared>,
 }
 
 impl Phy {
@@ -41,7 +47,7 @@ impl Phy {
             dsi::Phy::Samsung => (c"dcphy", "phy-rockchip-samsung-dcphy"),
         };
         Err(match phy::Phy::get(dev, name) {
-            Ok(Some(phy)) => return Ok(Self::Separate(phy)),
+            Ok(Some(phy)) => return Ok(Self::Separate(phy, inno::Errata::of(dev, node)?)),
             Ok(None) => node.probe_error(
                 dev,
                 EINVAL,
@@ -64,10 +70,18 @@ impl Phy {
                 }
                 Ok(None)
             }
-            Self::Separate(phy) => {
+            Self::Separate(phy, errata) => {
                 let bits_per_second = u64::from(plan.rate.pll.kbps) * 1000;
                 let config = DphyConfig::new(bits_per_second, plan.link.config.lanes.get())?;
-                phy.power_on(phy::Mode::MipiDphy(config)).map(Some)
+                let errata = errata.as_ref().map(inno::Errata::prepare).transpose()?;
+                let phy = phy.power_on(phy::Mode::MipiDphy(config))?;
+                if let Some(errata) = &errata {
+                    errata.correct(plan.rate.pll.kbps)?;
+                }
+                Ok(Some(Powered {
+                    _phy: phy,
+                    _errata: errata,
+                }))
             }
         }
     }

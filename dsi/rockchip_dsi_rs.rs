@@ -6,6 +6,8 @@
 //! bus in front of one of them, or of two that share a panel.
 
 mod controller;
+mod inno;
+mod lanes;
 mod output;
 mod phy;
 mod plan;

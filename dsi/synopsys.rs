@@ -9,6 +9,10 @@ use lcd::dsi::Pll;
 /// The PLL's reference, on which [`lcd::dsi::Phy::pll`] counts.
 pub(crate) const REFERENCE_HZ: u32 = 24_000_000;
 
+/// How long a lane asks for high speed. The transition times that the host is told go with this
+/// value; mainline's 500 ns goes with a table of longer ones.
+const REQUEST_NS: u32 = 60;
+
 /// Test codes.
 mod code {
     pub(super) const VCO: u8 = 0x10;
@@ -92,13 +96,13 @@ pub(crate) fn program(pll: &Pll) -> Option<Program> {
         // The resistors on and calibrated, then the level shifters.
         (code::TERMINATION, 0x3d),
         (code::TERMINATION, UPPER | 0x5f),
-        (code::CLOCK_TIMES, time(0x80, bytes(500))),
+        (code::CLOCK_TIMES, time(0x80, bytes(REQUEST_NS))),
         (code::CLOCK_TIMES + 1, time(0x80, bits(40))),
         (code::CLOCK_TIMES + 2, time(0x40, bytes(300))),
         (code::CLOCK_TIMES + 3, time(0x80, bits(100))),
         (code::CLOCK_TIMES + 4, time(0x20, bytes(100))),
         (code::CLOCK_TIMES + 5, time(0x20, bytes(60) + 7)),
-        (code::DATA_TIMES, time(0x80, bytes(500))),
+        (code::DATA_TIMES, time(0x80, bytes(REQUEST_NS))),
         (code::DATA_TIMES + 1, time(0x80, bits(50) + 20)),
         (code::DATA_TIMES + 2, time(0x40, bytes(140) + 2)),
         (code::DATA_TIMES + 3, time(0x80, bits(60) + 8)),

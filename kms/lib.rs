@@ -15,6 +15,7 @@ use kernel::{
 
 pub mod backlight;
 mod bindings;
+pub mod block;
 pub mod bridge;
 pub mod clk;
 pub mod debugfs;
@@ -22,6 +23,7 @@ pub mod drm;
 pub mod dsi;
 pub mod dw_dsi;
 pub mod gpio;
+pub mod io;
 pub mod iommu;
 pub mod irq;
 pub mod mcu;

@@ -177,6 +177,11 @@ impl Bus for Arc<Link> {
         self.write(record.packet())
     }
 
+    /// Vendor kernels go on, so a panel that works there may have a record that always fails.
+    fn tolerates_failures(&self) -> bool {
+        true
+    }
+
     fn light(&mut self, on: bool) {
         if !self.dcs_backlight {
             return;

@@ -39,6 +39,11 @@ pub(crate) trait Bus: Send {
     /// Sends one record, without its delay.
     fn send(&mut self, record: &Record<'_>) -> Result;
 
+    /// Whether the init sequence goes on after a record that could not be sent.
+    fn tolerates_failures(&self) -> bool {
+        false
+    }
+
     /// Switches a backlight that is behind the bus.
     fn light(&mut self, _on: bool) {}
 
@@ -117,8 +122,13 @@ impl Simple {
         self.bus.open().inspect_err(|error| {
             dev_err!(self.dev, "cannot set up the command bus: {error:?}\n");
         })?;
-        self.init
-            .send(&self.dev, &mut |record| self.bus.send(record))
+        let tolerant = self.bus.tolerates_failures();
+        let send = &mut |record: &Record<'_>| self.bus.send(record);
+        if !tolerant {
+            return self.init.send(&self.dev, send);
+        }
+        self.init.send_regardless(&self.dev, send);
+        Ok(())
     }
 
     fn power_off(&mut self) {

@@ -3,6 +3,7 @@
 //! What joins `kms` and `lcd` for all the drivers.
 
 pub mod commands;
+pub mod dphy;
 pub mod grf;
 pub mod log;
 pub mod mode;

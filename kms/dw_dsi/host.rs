@@ -53,6 +53,11 @@ impl Message<'_> {
         self.0.rx_len != 0
     }
 
+    /// Returns whether it is to travel in low-power mode.
+    pub fn is_low_power(&self) -> bool {
+        u32::from(self.0.flags) & bindings::RKMS_MIPI_DSI_MSG_USE_LPM != 0
+    }
+
     pub(super) fn as_raw(&self) -> *const bindings::mipi_dsi_msg {
         self.0
     }

@@ -37,6 +37,10 @@ pub mod flags {
     pub const BURST: u32 = 1 << 1;
     /// Non-burst mode with sync pulses; without either, with sync events.
     pub const SYNC_PULSE: u32 = 1 << 2;
+    /// The lanes stay at high speed in the horizontal front porch. The old name is `HFP`.
+    pub const NO_HFP: u32 = 1 << 5;
+    /// The same for the back porch. The old name is `HBP`.
+    pub const NO_HBP: u32 = 1 << 6;
     /// The vendor's vsync flush, which mainline does not have.
     pub const VSYNC_FLUSH: u32 = 1 << 8;
     /// No end-of-transmission packets. The old name, `EOT_PACKET`, says the opposite.
@@ -156,17 +160,24 @@ impl Device {
         num::mul_div_ceil(timing.clock_khz(), bits, self.lanes)
     }
 
-    /// Returns the lane rate that vendor kernels choose, in Mbit/s.
+    /// Returns the lane rate that vendor kernels choose for a host with `phy`, in Mbit/s.
     ///
-    /// Both roundings are theirs, and a panel is tuned on the result.
-    pub fn vendor_mbps(&self, timing: &Timing) -> u32 {
-        let bits = num::mul_div(self.format.bits_per_pixel(), 1, self.lanes);
-        let mbps = timing.clock_khz().div_ceil(1000).saturating_mul(bits);
-        if self.flags & flags::BURST != 0 {
-            num::mul_div(mbps, 10, 9)
-        } else {
-            mbps
+    /// The roundings are theirs, and a panel is tuned on the result.
+    pub fn vendor_mbps(&self, timing: &Timing, phy: Phy) -> u32 {
+        if phy == Phy::Samsung {
+            let ninths = if self.flags & flags::BURST != 0 {
+                10
+            } else {
+                9
+            };
+            return num::mul_div_ceil(self.payload_kbps(timing), ninths, 9000);
         }
+        let bits = num::mul_div(self.format.bits_per_pixel(), 1, self.lanes);
+        num::mul_div(
+            timing.clock_khz().div_ceil(1000).saturating_mul(bits),
+            10,
+            9,
+        )
     }
 }
 
@@ -439,7 +450,11 @@ impl Link {
             })
         };
         // The vendor's formula and the PLL both round down, at times to below the payload.
-        let wanted = self.device.vendor_mbps(timing).max(MIN_MBPS).min(max_mbps);
+        let wanted = self
+            .device
+            .vendor_mbps(timing, phy)
+            .max(MIN_MBPS)
+            .min(max_mbps);
         let first = wanted.max(payload_kbps / 1000);
         let automatic = (first..=max_mbps).find_map(carrying);
 

@@ -48,10 +48,17 @@ fn the_vendors_formula() {
 }
 
 #[test]
+fn only_the_second_generation_has_no_headroom_without_bursts() {
+    for (soc, flags, mbps) in [("px30", 1, 393), ("rk3576", 1, 350), ("rk3576", 3, 388)] {
+        let mut tree = board(soc, 58_200_000);
+        tree.cells(DEVICE, "dsi,flags", &[flags]);
+        assert_eq!(rates(&tree).1, mbps, "{soc} {flags}");
+    }
+}
+
+#[test]
 fn a_rate_that_rounds_to_below_the_payload_is_raised() {
     let mut tree = board("px30", 58_200_000);
-    tree.cells(DEVICE, "dsi,flags", &[1]);
-    assert_eq!(rates(&tree), (349_200, 354, 354_000));
     tree.cells(DEVICE, "dsi,format", &[2]);
     assert_eq!(rates(&tree), (261_900, 264, 264_000));
 }

@@ -88,6 +88,11 @@ fn xga_panel(output: &str) -> String {
 fn case(layout: Layout, (soc, output, vop): compared::Path) -> Case {
     let (overlay, expected) = match (output, layout) {
         ("rgb", Lite) => (rgb_panel(160, 120, ""), smpte(160, 120)),
+        // The kernel's driver neither powers nor times this PHY as the vendor's does.
+        ("dsi", Lite) if soc == "rk3506" => (
+            dsi_panel(160, 120, "") + TWO_LANES + PHY + "&video_phy { board,forgiving; };",
+            smpte(160, 120),
+        ),
         ("dsi", Lite) => (dsi_panel(160, 120, "") + TWO_LANES + PHY, smpte(160, 120)),
         ("dsi", Full) => (dsi_panel(160, 120, "") + TWO_LANES, smpte(160, 120)),
         _ => (xga_panel(output), smpte(1024, 768)),

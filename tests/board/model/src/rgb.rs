@@ -91,6 +91,7 @@ impl Pads {
 
     /// Checks that the pins are connected to the display controller.
     pub fn connected(&self, hw: &Hw) -> Result<(), Dark> {
+        crate::dsi::ttl::check(hw)?;
         if hw.soc.has("rgb-needs-ttl") && hw.setting("rk3288-ttl") != Some(1) {
             return Err("the LVDS block does not have its pads in TTL mode".into());
         }

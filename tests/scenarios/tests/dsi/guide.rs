@@ -69,6 +69,9 @@ fn the_kernels_px30_evb_lights_with_mainlines_drivers_and_with_ours() {
     let sent = commands(theirs.output("dsi"));
     assert_eq!(sent[0], "39:b9f11283");
     assert_eq!(commands(ours.output("dsi")), sent);
+    // This panel's mode has no sync flags, which mainline's VOP and host read differently.
+    assert_eq!(theirs.output("dsi")["syncs_agree"], false);
+    assert_eq!(ours.output("dsi")["syncs_agree"], true);
     // Mainline leaves a fifth of the link free, and the vendor a tenth.
     assert_eq!(theirs.output("dsi").lane_mbps, Some(480.0));
     assert_eq!(ours.output("dsi").lane_mbps, Some(426.0));

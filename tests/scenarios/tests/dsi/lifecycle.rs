@@ -17,7 +17,7 @@ fn a_hundred_cycles_each_send_both_sequences() {
 }
 
 #[test]
-fn a_failure_at_each_command_leaves_the_panel_off_and_the_next_attempt_works() {
+fn a_lost_command_is_logged_and_the_rest_are_sent() {
     let mut steps = vec![PATTERN.to_owned(), "off".into()];
     for n in 1..=COMMANDS.len() {
         let round = format!(
@@ -33,18 +33,17 @@ fn a_failure_at_each_command_leaves_the_panel_off_and_the_next_attempt_works() {
     for n in 1..=COMMANDS.len() {
         let on = run.snapshot(&format!("on{n}"));
         let in_init = n <= INIT_RECORDS;
-        assert_eq!(on.output("dsi").lit, !in_init, "command {n}");
-        assert_eq!(on.output("dsi")["powered"], !in_init, "command {n}");
+        let wakes = ["05:11", "05:29"].contains(&COMMANDS[n - 1]);
+        assert_eq!(on.output("dsi").lit, !wakes, "command {n}");
         let off = run.snapshot(&format!("off{n}"));
         assert_eq!(off.output("dsi")["powered"], false, "command {n}");
         run.assert_picture(&format!("again{n}-dsi"), &picture());
 
-        // Power-up stops at the lost command; power-down goes on after it.
         expected.extend(&COMMANDS[..n - 1]);
+        expected.extend(&COMMANDS[n..]);
         let (sequence, record) = if in_init {
             ("panel-init-sequence", n)
         } else {
-            expected.extend(&COMMANDS[n..]);
             ("panel-exit-sequence", n - INIT_RECORDS)
         };
         run.assert_logged(&[sequence, &format!("record {record} could not be sent")]);
@@ -66,9 +65,24 @@ fn a_pll_that_does_not_lock_is_named_and_the_next_attempt_works() {
         "sh board snap on",
         "off",
     ];
-    let run = Panel::default().on("px30").client(&steps).run();
-    run.assert_logged(&["the link stays off", "PLL does not lock"]);
-    assert_eq!(run.snapshot("unlocked").output("dsi")["powered"], false);
+    let run = Panel::default().on("px30").client(&steps).try_run();
+    assert_eq!(run.log_lines(&["PLL does not lock"]).len(), 1);
+    assert!(!run.snapshot("unlocked").output("dsi").lit);
+    // The driver cannot know that the flag is right, and tries the commands.
+    let violations = &run.report.violations;
+    assert!(matches!(&violations[..], [only] if only.kind == "dsi-link"));
+    run.assert_picture("on-dsi", &picture());
+    assert_all_off(&run);
+}
+
+#[test]
+fn a_link_whose_lock_flag_stays_low_lights_with_a_warning() {
+    let scenario = Panel::default().on("px30");
+    let run = scenario
+        .sh("board set dsi-no-lock-flag 1")
+        .client(&SHOW)
+        .run();
+    run.assert_logged(&["PLL does not lock"]);
     run.assert_picture("on-dsi", &picture());
     assert_all_off(&run);
 }

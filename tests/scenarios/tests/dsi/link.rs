@@ -4,6 +4,7 @@
 
 use crate::{commands, picture, Panel, BURST, COMMANDS, SHOW};
 use scenarios::{parallel, quantise};
+use serde_json::json;
 
 #[test]
 fn every_lane_count_and_format_carries_the_picture() {
@@ -38,8 +39,8 @@ fn the_flags_reach_the_wire() {
     let events = "MIPI_DSI_MODE_VIDEO | MIPI_DSI_CLOCK_NON_CONTINUOUS | MIPI_DSI_MODE_LPM";
     let cases = [
         ("burst", (BURST, 198.0, true, true, "low_power")),
-        ("sync-pulses", (pulses, 180.0, false, true, "high_speed")),
-        ("sync-events", (events, 180.0, true, false, "low_power")),
+        ("sync-pulses", (pulses, 198.0, false, true, "high_speed")),
+        ("sync-events", (events, 198.0, true, false, "low_power")),
     ];
     let named = cases.map(|case| (case.0, case));
     parallel(named, |(mode, (flags, mbps, eot, continuous, speed))| {
@@ -55,6 +56,78 @@ fn the_flags_reach_the_wire() {
         assert_eq!(output["eot"], eot);
         assert_eq!(output["continuous_clock"], continuous);
         assert_eq!(output["command_speeds"][speed], COMMANDS.len());
+        // The host's line lasts as long as the VOP's 1000 pixels, to a byte clock.
+        let line_us = output["line_us"].as_f64().expect("a time");
+        let error = line_us - 1e9 / output.dclk_hz as f64;
+        assert!(error.abs() < 8.0 / mbps, "{line_us}");
+        assert_eq!(output["low_power_porches"], json!([true, true]));
+    });
+}
+
+#[test]
+fn a_porch_stays_at_high_speed_if_the_panel_asks() {
+    let cases = [
+        ("px30", ("px30", "HFP", [false, true])),
+        ("rk3399", ("rk3399", "HBP", [true, false])),
+        ("rk3576", ("rk3576", "HFP", [false, true])),
+    ];
+    parallel(cases, |(soc, porch, low_power)| {
+        let panel = Panel {
+            flags: format!("{BURST} | MIPI_DSI_MODE_VIDEO_{porch}"),
+            ..Panel::default()
+        };
+        let run = panel.on(soc).client(&SHOW).run();
+        run.assert_picture("on-dsi", &picture());
+        assert_eq!(run.output("dsi")["low_power_porches"], json!(low_power));
+    });
+}
+
+#[test]
+fn the_lanes_rest_during_reset_and_both_sequences_go_in_command_mode() {
+    let high_speed = "MIPI_DSI_MODE_VIDEO | MIPI_DSI_MODE_VIDEO_BURST";
+    let cases = [
+        ("low-power", ("px30", BURST)),
+        ("high-speed", ("px30", high_speed)),
+        ("second-generation", ("rk3576", BURST)),
+    ];
+    parallel(cases, |(soc, flags)| {
+        let panel = Panel {
+            flags: flags.into(),
+            ..Panel::with("board,needs-lp11;")
+        };
+        let steps = [SHOW[0], "cycle 1", SHOW[1], SHOW[2]];
+        let run = panel.on(soc).client(&steps).run();
+        run.assert_picture("on-dsi", &picture());
+        let output = run.output("dsi");
+        assert_eq!(commands(output), COMMANDS.repeat(2));
+        assert_eq!(output["commands_in_video_mode"], 0);
+        assert_eq!(output["continuous_clock"], true);
+    });
+}
+
+#[test]
+fn mainlines_driver_runs_the_clock_lane_during_reset() {
+    let panel = Panel::with("board,needs-lp11;").linked();
+    let run = panel.on("px30").mainline().client(&SHOW).run();
+    let why = run.snapshot("on").output("dsi")["dark"].to_string();
+    assert!(why.contains("not in LP-11"), "{why}");
+    assert_eq!(run.output("dsi")["commands_in_video_mode"], 2);
+}
+
+#[test]
+fn the_host_takes_each_sync_as_the_vop_sends_it() {
+    let cases = [
+        ("unstated", ("px30", "")),
+        ("hsync", ("px30", "hsync-active = <1>; vsync-active = <0>;")),
+        (
+            "vsync",
+            ("rk3568", "hsync-active = <0>; vsync-active = <1>;"),
+        ),
+    ];
+    parallel(cases, |(soc, levels)| {
+        let panel = Panel::with(&format!("panel-timing {{ {levels} }};"));
+        let run = panel.on(soc).client(&SHOW).run();
+        assert_eq!(run.output("dsi")["syncs_agree"], true);
     });
 }
 

@@ -6,6 +6,7 @@ mod dual;
 mod guide;
 mod lifecycle;
 mod link;
+mod phys;
 mod refusals;
 mod socs;
 

@@ -36,6 +36,12 @@ const UNGATED_PHY: &str = r#"&{/} {
     };
     &video_phy { clocks = <&ungated>, <&xin24m>; };"#;
 
+/// The test codes of the built-in PHY's request times: the vendor's 60 ns, and mainline's 500.
+const REQUEST_CODES: [u64; 2] = [0x60, 0x70];
+
+/// The kernel's driver neither powers nor times the PHY of RK3506 as the vendor's does.
+const FORGIVING_PHY: &str = "&video_phy { board,forgiving; };";
+
 /// Returns the host's entry in the snapshot `on`.
 fn host(run: &Run) -> Value {
     let snapshot = run.snapshot("on");
@@ -78,13 +84,19 @@ fn every_soc_shows_the_picture_and_mainline_agrees() {
 
         let (scenario, expected) = match soc {
             "rk3576" => (scenario.overlay(UNGATED_PHY), &[][..]),
+            "rk3506" => (scenario.overlay(FORGIVING_PHY), &FIRST_DIFFERENCES[..]),
             _ => (scenario, &FIRST_DIFFERENCES[..]),
         };
         let theirs = check(&scenario.mainline().run());
         assert_eq!(differences([&ours, &theirs]), expected, "{ours} {theirs}");
         let program = ours["dsi_phy_writes"].as_array().expect("the PHY's writes");
         assert_eq!(program.is_empty(), !["rk3288", "rk3399"].contains(&soc));
-        assert_eq!(ours["dsi_phy_writes"], theirs["dsi_phy_writes"]);
+        let others = theirs["dsi_phy_writes"].as_array().expect("its writes");
+        assert_eq!(program.len(), others.len());
+        for (ours, theirs) in program.iter().zip(others) {
+            let request = REQUEST_CODES.iter().any(|&code| ours[0] == code);
+            assert_eq!(ours == theirs, !request, "{ours} {theirs}");
+        }
     });
 }
 

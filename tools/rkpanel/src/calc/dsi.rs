@@ -76,7 +76,7 @@ pub(super) fn run(args: &Args, console: &mut Console) -> Result<()> {
     };
 
     let mut kbps = device
-        .vendor_mbps(&timing)
+        .vendor_mbps(&timing, lcd::dsi::Phy::Innosilicon)
         .saturating_mul(1000)
         .max(device.payload_kbps(&timing));
     let mut source = "the vendor's formula".to_owned();

@@ -76,6 +76,8 @@ struct State {
     awake: bool,
     showing: bool,
     shut_down: bool,
+    /// The clock lane was at high speed as it came out of reset.
+    clocked_early: bool,
     brightness: Option<u8>,
 }
 
@@ -87,10 +89,14 @@ pub(super) struct Chip {
     has_reset_pin: bool,
     /// The reset pin has been asserted since power came.
     was_reset: bool,
+    /// It does not start unless the lanes rest while it comes out of reset: `board,needs-lp11`.
+    needs_lp11: bool,
     state: State,
     pub(super) commands: Vec<Command>,
     /// How many commands came at high speed, and how many at low power.
     pub(super) speeds: [u64; 2],
+    /// How many commands came while the host was in video mode.
+    pub(super) in_video: u64,
 }
 
 impl Chip {
@@ -102,16 +108,19 @@ impl Chip {
             channel: node.u32(&node.wired("reg")).unwrap_or(0),
             has_reset_pin: hw.pin(node, "reset-gpios").is_some(),
             was_reset: false,
+            needs_lp11: node.has("board,needs-lp11"),
             state: State::default(),
             commands: Vec::new(),
             speeds: [0; 2],
+            in_video: 0,
         }
     }
 
-    /// Looks at the supplies and pins.
-    pub(super) fn follow(&mut self, hw: &Hw) {
+    /// Looks at the supplies, the pins and the clock lane.
+    pub(super) fn follow(&mut self, hw: &Hw, clock_lane_runs: bool) {
         if self.glass.alive(hw).is_err() {
             self.state = State::default();
+            self.state.clocked_early = clock_lane_runs;
             self.was_reset = self.glass.power(hw).is_ok();
         }
     }
@@ -147,6 +156,9 @@ impl Chip {
     pub(super) fn showing(&self, hw: &Hw) -> Result<(), Dark> {
         self.ready(hw)?;
         match self.power_mode(hw).unwrap_or(0) {
+            _ if self.needs_lp11 && self.state.clocked_early => {
+                Err("its clock lane was not in LP-11 as it came out of reset".into())
+            }
             _ if self.state.shut_down => Err("it has been shut down".into()),
             mode if mode & AWAKE == 0 => Err("it is asleep".into()),
             mode if mode & SHOWING == 0 => Err("its display is off".into()),
@@ -155,7 +167,13 @@ impl Chip {
     }
 
     /// Takes a packet that starts at `time`, and returns the answer if it is a read.
-    pub(super) fn receive(&mut self, hw: &mut Hw, time: u64, packet: &Packet) -> Option<u8> {
+    pub(super) fn receive(
+        &mut self,
+        hw: &mut Hw,
+        time: u64,
+        packet: &Packet,
+        in_video: bool,
+    ) -> Option<u8> {
         if packet.channel != self.channel {
             return None;
         }
@@ -165,6 +183,7 @@ impl Chip {
             return None;
         }
         self.speeds[usize::from(packet.low_power)] += 1;
+        self.in_video += u64::from(in_video);
         self.commands.push(Command {
             time,
             kind: packet.kind,
@@ -192,7 +211,12 @@ impl Chip {
             _ => return,
         };
         match command {
-            SOFT_RESET => self.state = State::default(),
+            SOFT_RESET => {
+                self.state = State {
+                    clocked_early: self.state.clocked_early,
+                    ..State::default()
+                }
+            }
             SLEEP_IN | SLEEP_OUT => self.state.awake = command == SLEEP_OUT,
             DISPLAY_OFF | DISPLAY_ON => self.state.showing = command == DISPLAY_ON,
             _ => {}

@@ -27,6 +27,8 @@ const GEN_HDR: u32 = 0x6c;
 const GEN_PLD_DATA: u32 = 0x70;
 const CMD_PKT_STATUS: u32 = 0x74;
 const LPCLK_CTRL: u32 = 0x94;
+const PHY_TMR_LPCLK_CFG: u32 = 0x98;
+const PHY_TMR_CFG: u32 = 0x9c;
 const PHY_RSTZ: u32 = 0xa0;
 const PHY_IF_CFG: u32 = 0xa4;
 const PHY_STATUS: u32 = 0xb0;
@@ -47,10 +49,6 @@ pub(super) struct First {
 }
 
 impl First {
-    fn in_video_mode(&self) -> bool {
-        !bit(self.registers.get(MODE_CFG), 0)
-    }
-
     /// The PHY is out of shutdown and reset, and its clock lane is enabled.
     fn phy_released(&self) -> bool {
         self.registers.get(PHY_RSTZ) & 0b111 == 0b111
@@ -126,6 +124,18 @@ impl Controller for First {
         Ok(None)
     }
 
+    fn in_video_mode(&self) -> bool {
+        !bit(self.registers.get(MODE_CFG), 0)
+    }
+
+    fn enables_clock_lane(&self) -> bool {
+        bit(self.registers.get(PHY_RSTZ), 2)
+    }
+
+    fn clock_lane_runs(&self) -> bool {
+        self.lanes().is_ok() && field(self.registers.get(LPCLK_CTRL), 0, 2) == 1
+    }
+
     fn is_status(&self, offset: u32) -> bool {
         offset == CMD_PKT_STATUS
     }
@@ -171,6 +181,18 @@ impl Controller for First {
         if bit(get(DPI_CFG_POL), 0) {
             return Err("its host takes data enable as active low".into());
         }
+        // The host goes to low power in each porch from which it thinks that it can return.
+        let allowed = [
+            field(get(PHY_TMR_LPCLK_CFG), 0, 10),
+            field(get(PHY_TMR_CFG), 16, 8),
+        ];
+        let mut times = self.phy.requests.into_iter().zip(allowed);
+        if let Some((request, allowed)) = times.find(|(request, allowed)| request > allowed) {
+            return Err(format!(
+                "its host allows {allowed} byte clocks for a return to high speed, and the \
+                 PHY's request alone takes {request}"
+            ));
+        }
         let colour = get(DPI_COLOR_CODING);
         let coding = match (field(colour, 0, 4), bit(colour, 8)) {
             (0, _) => Coding::Rgb565,
@@ -183,6 +205,8 @@ impl Controller for First {
             channel: field(get(DPI_VCID), 0, 2),
             coding,
             scheme: scheme(get(VID_MODE_CFG)),
+            syncs_high: Some([2, 1].map(|n| !bit(get(DPI_CFG_POL), n))),
+            low_power_porches: [13, 12].map(|n| bit(get(VID_MODE_CFG), n)),
             width: field(get(VID_PKT_SIZE), 0, 14),
             line_bits: f64::from(field(get(VID_HLINE_TIME), 0, 15)) * 8.0,
             lines: Axis {

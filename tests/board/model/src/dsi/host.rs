@@ -7,6 +7,7 @@ use super::first::First;
 use super::inno::Inno;
 use super::samsung::Samsung;
 use super::second::{self, Second};
+use super::ttl;
 use super::wire::{Coding, Controller, Lanes, Packet, Status, Video};
 use crate::hw::{Clock, Field, Route};
 use crate::{Dark, Device, Hw, Node, Shared};
@@ -159,6 +160,10 @@ impl Host {
 
     pub(super) fn video(&self, hw: &Hw) -> Result<Video, Dark> {
         let video = self.controller.video()?;
+        if let Phy::Inno(phy) = &self.phy {
+            let link = self.link(hw)?;
+            phy.borrow().check_times(link.lanes.count, link.lane_hz)?;
+        }
         let told = self
             .depth
             .map(|bits| second::coding(hw.grf(bits) >> DEPTH.1));
@@ -202,7 +207,8 @@ impl Host {
         let start = self.sent.max(hw.now);
         self.sent = start + duration;
         let chip = self.chip.as_mut();
-        let answer = chip.and_then(|chip| chip.receive(hw, start, packet));
+        let in_video = self.controller.in_video_mode();
+        let answer = chip.and_then(|chip| chip.receive(hw, start, packet, in_video));
         if let Some(byte) = answer.filter(|_| link.lanes.turns_round) {
             self.controller.answer(byte);
         }
@@ -213,7 +219,7 @@ impl Device for Host {
     fn read(&mut self, hw: &mut Hw, offset: u32) -> u32 {
         self.stuck &= self.controller.is_status(offset);
         let status = Status {
-            locked: self.phy(hw).is_ok(),
+            locked: self.phy(hw).is_ok() && hw.setting("dsi-no-lock-flag") != Some(1),
             sending: self.stuck || hw.now < self.sent,
         };
         self.controller.read(offset, status)
@@ -231,19 +237,22 @@ impl Device for Host {
             let what = format!("the PHY of {} is set up without phy_cfg", self.node.label());
             hw.violation("clock-off", what);
         }
+        self.changed(hw);
         if could_lock != self.own_pll(hw).is_ok() {
             let state = if could_lock { "off" } else { "locked" };
             hw.event("dsi-pll", &self.node.label(), state);
         }
     }
 
-    fn reset(&mut self, _hw: &mut Hw) {
+    fn reset(&mut self, hw: &mut Hw) {
         (self.controller, self.stuck) = (controller(&self.node), false);
+        self.changed(hw);
     }
 
     fn changed(&mut self, hw: &mut Hw) {
+        ttl::publish(hw, ttl::HOST, self.controller.enables_clock_lane());
         if let Some(chip) = &mut self.chip {
-            chip.follow(hw);
+            chip.follow(hw, self.controller.clock_lane_runs());
         }
     }
 

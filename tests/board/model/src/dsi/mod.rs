@@ -6,18 +6,21 @@
 //! the `dcs` chip at the end of its link, and a `panel` shows the pixels of one or two hosts.
 //!
 //! `board fail dsi-command N` loses the Nth packet, which the driver sees as a FIFO that does not
-//! drain. `board set dsi-unlocked 1` keeps every PLL from locking.
+//! drain. `board set dsi-unlocked 1` keeps every PLL from locking, and with
+//! `board set dsi-no-lock-flag 1` they lock but the host does not say so.
 
 mod dcs;
 mod first;
 mod host;
 mod inno;
+mod lane_times;
 mod panel;
 mod samsung;
 mod second;
 mod synopsys;
 #[cfg(test)]
 mod tests;
+pub(crate) mod ttl;
 mod wire;
 
 pub use inno::{Inno, Phys};
@@ -70,7 +73,7 @@ pub(crate) fn attach(board: &mut Board) -> Phys {
     };
     let mut panels: Vec<(Node, Vec<Shared<Host>>)> = Vec::new();
     for (node, host) in hosts {
-        let Some(panel) = panel_of(&node) else {
+        let Some(panel) = panel_of(&node).filter(|_| node.enabled()) else {
             continue;
         };
         match panels.iter_mut().find(|(known, _)| *known == panel) {

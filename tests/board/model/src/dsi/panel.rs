@@ -146,12 +146,20 @@ impl Output for Panel {
             });
         }
         let lanes = first.link.lanes;
+        // Mainline's driver has them differ for a mode without sync flags, and lights real panels.
+        let port = signal.port(self.hosts[0].borrow().port);
+        let sent = port.map(|port| [port.hsync_high, port.vsync_high]);
+        let syncs_agree = video.syncs_high.map(|taken| Some(taken) == sent);
+        let line_us = video.line_bits / first.link.lane_hz * 1e6;
         shown.facts = vec![
             ("lane_mbps", mbps(first.link.lane_hz)),
             ("payload_mbps", mbps(first.payload_hz)),
             ("lanes", (lanes.count * self.parts()).into()),
             ("format", (coding as u32).into()),
             ("video_mode", video.scheme.into()),
+            ("syncs_agree", syncs_agree.into()),
+            ("line_us", line_us.into()),
+            ("low_power_porches", json!(video.low_power_porches)),
             ("eot", lanes.eot.into()),
             ("continuous_clock", lanes.continuous_clock.into()),
             ("channel", video.channel.into()),
@@ -171,6 +179,7 @@ impl Output for Panel {
             let [high_speed, low_power] = chip.speeds;
             let speeds = json!({"high_speed": high_speed, "low_power": low_power});
             entry.insert("command_speeds".into(), speeds);
+            entry.insert("commands_in_video_mode".into(), chip.in_video.into());
             entry.insert("power_mode".into(), chip.power_mode(hw).into());
             entry.insert("dcs_brightness".into(), chip.brightness().into());
         }

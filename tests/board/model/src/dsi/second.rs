@@ -88,6 +88,14 @@ impl Controller for Second {
         Ok(None)
     }
 
+    fn in_video_mode(&self) -> bool {
+        self.mode() == VIDEO_MODE
+    }
+
+    fn clock_lane_runs(&self) -> bool {
+        self.lanes().is_ok_and(|lanes| lanes.continuous_clock)
+    }
+
     fn is_status(&self, offset: u32) -> bool {
         offset == CORE_STATUS
     }
@@ -129,6 +137,8 @@ impl Controller for Second {
             channel: field(get(VCID_CFG), 0, 2),
             coding: coding.ok_or("its host is not set for an RGB format")?,
             scheme: scheme(get(VID_TX_CFG)),
+            syncs_high: None,
+            low_power_porches: [6, 5].map(|n| !bit(get(VID_TX_CFG), n)),
             width: field(get(IPI_PIX_PKT), 0, 16),
             line_bits: f64::from(field(get(IPI_HLINE), 0, 30)) / 65536.0 * WORD_BITS,
             lines: Axis {

@@ -29,6 +29,8 @@ pub(super) struct Synopsys {
     /// The oscillator's range, if the driver chooses it.
     vco: Option<usize>,
     range: u32,
+    /// The byte clocks for which the clock lane, and a data lane, ask for high speed.
+    pub(super) requests: [u32; 2],
     /// Every code and byte since the interface was cleared.
     pub(super) writes: Vec<[u32; 2]>,
 }
@@ -56,6 +58,8 @@ impl Synopsys {
             0x18 => *feedback = (*feedback & !0x1f) | field(byte, 0, 5),
             0x19 => self.dividers = (field(byte, 4, 2) == 3).then_some(self.written),
             0x44 => self.range = field(byte, 1, 6),
+            0x60 => self.requests[0] = field(byte, 0, 7),
+            0x70 => self.requests[1] = field(byte, 0, 7),
             _ => {}
         }
     }

@@ -47,6 +47,7 @@ impl Bench {
     /// Makes a board whose panel has a reset pin and the init sequence `sequence`.
     fn new(sequence: &[u8]) -> Self {
         let root = Node::empty();
+        root.add("virtual-board").set("rgb-on-dphy", &[]);
         root.set_cells("#address-cells", &[1]);
         root.set_cells("#size-cells", &[1]);
         let block = |name, compatible, address: u64| {
@@ -88,6 +89,12 @@ impl Bench {
     fn start_link(&mut self) {
         let pll = [(0x38c, 1), (0x00c, 1), (0x010, 30), (0x080, 1), (0, 0x7d)];
         self.write(PHY, &pll);
+        for (lane, zero) in (0..).zip([25, 7, 7, 7, 7]) {
+            self.write(
+                PHY + 0x80 * lane,
+                &[(0x118, 100), (0x11c, zero), (0x120, 51)],
+            );
+        }
         let lanes = [(0x08, 3), (0x2c, 4), (0x94, 1), (0xa0, 0xf), (0xa4, 3)];
         self.write(HOST, &lanes);
         self.write(HOST, &[(0x34, 1), (0x04, 1)]);
@@ -295,6 +302,48 @@ fn a_host_that_is_set_wrongly_leaves_the_panel_dark() {
         let mut bench = Bench::lit();
         bench.write(HOST, &[write]);
         bench.assert_dark(why);
+    }
+}
+
+#[test]
+fn any_lane_that_is_timed_for_another_rate_leaves_the_panel_dark() {
+    for write in [(0x118, 32), (0x19c, 25), (0x320, 78)] {
+        let mut bench = Bench::lit();
+        bench.write(PHY, &[write]);
+        bench.assert_dark("not timed for 360 Mbit/s");
+    }
+}
+
+#[test]
+fn a_request_that_outlasts_what_the_host_allows_leaves_the_panel_dark() {
+    for (code, allowed) in [(0x60, (0x98, 63)), (0x70, (0x9c, 63 << 16))] {
+        let mut bench = Bench::lit();
+        bench.write(HOST, &[(0x98, 16), (0x9c, 16 << 16)]);
+        let select = [(0xb4, 2), (0xb8, (1 << 16) | code), (0xb4, 0)];
+        bench.write(HOST, &select);
+        bench.write(HOST, &[(0xb8, 0x80 | 63), (0xb4, 2)]);
+        bench.assert_dark("allows 16 byte clocks");
+        bench.write(HOST, &[allowed]);
+        assert_eq!(bench.pixel(), Ok(COLOUR));
+    }
+}
+
+#[test]
+fn ttl_mode_needs_every_step() {
+    let steps = [
+        (PHY, (0x000, 0x01)),
+        (PHY, (0x380, 0x04)),
+        (PHY, (0x38c, 0x04)),
+        (PHY, (0x384, 0x80)),
+        (PHY, (0x3ac, 0xf8)),
+        (HOST, (0x0a0, 0x04)),
+    ];
+    for left_out in 0..=steps.len() {
+        let mut bench = Bench::new(&[]);
+        let taken = steps.iter().enumerate().filter(|(n, _)| *n != left_out);
+        taken.for_each(|(_, &(base, write))| bench.write(base, &[write]));
+        let driven = super::ttl::check(&bench.0.hw).is_ok();
+        assert_eq!(driven, left_out == steps.len(), "{left_out}");
     }
 }
 

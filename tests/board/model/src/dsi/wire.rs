@@ -131,6 +131,10 @@ pub(super) struct Video {
     pub(super) coding: Coding,
     /// `burst`, `sync-pulses` or `sync-events`.
     pub(super) scheme: &'static str,
+    /// Whether it takes the VOP's hsync and vsync as active high, if that can be set.
+    pub(super) syncs_high: Option<[bool; 2]>,
+    /// Whether the lanes may go to low power in the horizontal front porch, and in the back one.
+    pub(super) low_power_porches: [bool; 2],
     /// The pixels in a line's one packet.
     pub(super) width: u32,
     /// The length of a line, in bit times of a lane.
@@ -180,6 +184,16 @@ pub(super) trait Controller {
 
     /// Writes a register, which may send a packet or be a violation.
     fn write(&mut self, offset: u32, value: u32) -> Result<Option<Packet>, String>;
+
+    fn in_video_mode(&self) -> bool;
+
+    /// Returns whether it enables the PHY's clock lane, which TTL mode needs too.
+    fn enables_clock_lane(&self) -> bool {
+        false
+    }
+
+    /// Returns whether the clock lane is at high speed while there is nothing to send.
+    fn clock_lane_runs(&self) -> bool;
 
     /// Returns whether `offset` is the register that a driver polls for a packet to leave.
     fn is_status(&self, offset: u32) -> bool;

@@ -81,10 +81,15 @@ pub struct Hw {
 impl Hw {
     pub(crate) fn new(root: Node, memory: Box<dyn Memory>) -> Self {
         let mut nodes = root.walk();
-        nodes.retain(|node| node.enabled() && !node.name().starts_with("__"));
+        let soc = root.child("virtual-board").unwrap_or_else(Node::empty);
+        // An RGB output on the pads of the D-PHY needs it and the DSI host, enabled or not.
+        let needed = |node: &Node| {
+            soc.has("rgb-on-dphy") && (node.is_kind("-mipi-dsi") || node.is_kind("-dsi-dphy"))
+        };
+        nodes.retain(|node| (node.enabled() || needed(node)) && !node.name().starts_with("__"));
         let mut hw = Self {
             now: 0,
-            soc: root.child("virtual-board").unwrap_or_else(Node::empty),
+            soc,
             clocks: clocks::Clocks::new(&nodes),
             pins: pins::Pins::default(),
             power: power::Power::default(),
