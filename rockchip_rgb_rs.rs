@@ -11,6 +11,8 @@ mod mcu;
 mod output;
 #[path = "rgb/soc.rs"]
 mod soc;
+#[path = "rgb/ttl.rs"]
+mod ttl;
 
 use kernel::{
     device::{
@@ -54,10 +56,10 @@ kernel::of_device_table!(
     [
         (of::DeviceId::new(c"rockchip,px30-rgb"), &soc::PX30),
         (of::DeviceId::new(c"rockchip,rk1808-rgb"), &soc::RK1808),
-        (of::DeviceId::new(c"rockchip,rk3128-rgb"), &soc::PLAIN),
+        (of::DeviceId::new(c"rockchip,rk3128-rgb"), &soc::RK3128),
         (of::DeviceId::new(c"rockchip,rk3288-rgb"), &soc::RK3288),
         (of::DeviceId::new(c"rockchip,rk3308-rgb"), &soc::PLAIN),
-        (of::DeviceId::new(c"rockchip,rk3368-rgb"), &soc::PLAIN),
+        (of::DeviceId::new(c"rockchip,rk3368-rgb"), &soc::RK3128),
         (of::DeviceId::new(c"rockchip,rk3506-rgb"), &soc::RK3506),
         (of::DeviceId::new(c"rockchip,rk3562-rgb"), &soc::RK3562),
         (of::DeviceId::new(c"rockchip,rk3568-rgb"), &soc::RK3568),
@@ -89,7 +91,8 @@ impl Driver {
             Some(panel) => output::Downstream::McuPanel(panel.wires()),
             None => output::Downstream::Other(downstream),
         };
-        let output = Arc::pin_init(Output::new(pdev, soc, route, link, next)?, GFP_KERNEL)?;
+        let output = Output::new(pdev, soc, route, link, next, sink)?;
+        let output = Arc::pin_init(output, GFP_KERNEL)?;
         Ok(Self {
             _bridge: bridge::Registration::new(dev, ConnectorType::Dpi, output)?,
             _panel: panel,

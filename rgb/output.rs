@@ -8,6 +8,7 @@ use crate::{
         Choices,
         Soc, //
     },
+    ttl, //
 };
 use kernel::{
     device::{
@@ -44,7 +45,8 @@ use lcd::{
     rgb::Link,
     route::Route,
     BusFormat,
-    Place, //
+    Place,
+    Sink, //
 };
 use support::{
     grf::{
@@ -69,6 +71,7 @@ pub(crate) enum Downstream {
 /// What is switched on. Dropping it switches the pads off, then the pins.
 struct Active {
     _pads: Option<pads::Powered>,
+    _dphy: Option<ttl::Powered>,
     _pins: pinctrl::Active,
     /// The bus, in MCU mode.
     bus: Option<Arc<dyn Bus>>,
@@ -86,6 +89,7 @@ pub(crate) struct Output {
     settings: KVec<Setting>,
     pins: pinctrl::Pins,
     pads: Option<pads::Pads>,
+    dphy: Option<ttl::Pads>,
     refusals: Refusals,
     #[pin]
     active: Mutex<Option<Active>>,
@@ -99,6 +103,7 @@ impl Output {
         route: Route<Node>,
         link: Link,
         downstream: Downstream,
+        sink: &mut dyn Sink,
     ) -> Result<impl PinInit<Self>> {
         let (dev, node) = (pdev.as_ref(), route.output);
         let settings = soc.settings(Choices {
@@ -110,6 +115,10 @@ impl Output {
         let grf = grf.transpose()?;
         let pads = soc.shares_pads.then(|| pads::Pads::new(pdev, &node));
         let pads = pads.transpose()?;
+        let dphy = match soc.dphy_pads {
+            Some(chips) => ttl::Pads::of(dev, &node, chips, sink)?,
+            None => None,
+        };
         let pins = pinctrl::Pins::of(dev)?;
         let (refusals, dev) = (Refusals::new(dev), ARef::from(dev));
 
@@ -123,6 +132,7 @@ impl Output {
             settings,
             pins,
             pads,
+            dphy,
             refusals,
             active <- new_mutex!(None),
         }))
@@ -170,8 +180,10 @@ impl Output {
             .map_err(|error| ("the GRF", error))?;
         let pads = self.pads.as_ref();
         let pads = pads.map(|pads| pads.power_on(pads::Mode::Ttl)).transpose();
+        let dphy = self.dphy.as_ref().map(ttl::Pads::power_on).transpose();
         Ok(Active {
             _pads: pads.map_err(|error| ("the pads", error))?,
+            _dphy: dphy.map_err(|error| ("the D-PHY", error))?,
             _pins: pins,
             bus,
         })

@@ -4,6 +4,7 @@
 //!
 //! The formats and limits of each SoC are in `lcd`. The bit that inverts the clock is the VOP's.
 
+use crate::ttl::Chips;
 use kernel::prelude::*;
 use support::grf::{
     Field,
@@ -24,6 +25,8 @@ pub(crate) struct Soc {
     pub(crate) off: &'static [Setting],
     /// The pins are the pads of the LVDS block.
     pub(crate) shares_pads: bool,
+    /// The chips on which some pins are pads of the MIPI D-PHY.
+    pub(crate) dphy_pads: Option<Chips>,
 }
 
 /// What a board chooses.
@@ -53,7 +56,7 @@ impl Soc {
     }
 }
 
-/// RK312x, RK3308 and RK3368: the VOP is wired straight to the pins.
+/// RK3308: the VOP is wired straight to the pins.
 pub(crate) const PLAIN: Soc = Soc {
     source: None,
     bypass: &[],
@@ -61,6 +64,13 @@ pub(crate) const PLAIN: Soc = Soc {
     on: &[],
     off: &[],
     shares_pads: false,
+    dphy_pads: None,
+};
+
+/// RK312x and RK3368: D0 to D9 are pads of the D-PHY.
+pub(crate) const RK3128: Soc = Soc {
+    dphy_pads: Some(Chips::All),
+    ..PLAIN
 };
 
 pub(crate) const PX30: Soc = {
@@ -68,6 +78,8 @@ pub(crate) const PX30: Soc = {
     Soc {
         source: Some(Field::bit(PD_VO_CON1, 2)),
         bypass: &[Field::bit(PD_VO_CON1, 3)],
+        // These packages lack the GPIO pads of the syncs, data enable and seven data bits.
+        dphy_pads: Some(Chips::Named(&["rockchip,rk3326", "rockchip,rk3358"])),
         ..PLAIN
     }
 };

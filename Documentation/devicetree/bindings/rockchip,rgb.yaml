@@ -47,6 +47,15 @@ properties:
   power-domains:
     maxItems: 1
 
+  phys:
+    description:
+      The MIPI D-PHY, where some pins are its pads. RK312x, RK3326, RK3358 and
+      RK3368 are known to be so without it.
+    maxItems: 1
+
+  phy-names:
+    const: phy
+
   rockchip,grf:
     description: The GRF, where it is not the parent.
     $ref: /schemas/types.yaml#/definitions/phandle

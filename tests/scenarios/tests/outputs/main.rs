@@ -7,3 +7,4 @@ mod interframe;
 mod lvds;
 mod mcu;
 mod rgb;
+mod ttl;
