@@ -79,7 +79,11 @@ pub(crate) const PX30: Soc = {
         source: Some(Field::bit(PD_VO_CON1, 2)),
         bypass: &[Field::bit(PD_VO_CON1, 3)],
         // These packages lack the GPIO pads of the syncs, data enable and seven data bits.
-        dphy_pads: Some(Chips::Named(&["rockchip,rk3326", "rockchip,rk3358"])),
+        dphy_pads: Some(Chips::Named(&[
+            "rockchip,rk3326",
+            "rockchip,rk3326s",
+            "rockchip,rk3358",
+        ])),
         ..PLAIN
     }
 };

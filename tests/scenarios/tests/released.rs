@@ -23,6 +23,7 @@ fn released_panel_overlays_light_with_released_and_current_soc_overlays() {
     let panels = [
         ("px30", "px30", "px30-rgb888-1024x600", "rgb", [8; 3]),
         ("px30", "px30", "px30-dsi-480x1280", "dsi", [8; 3]),
+        ("rk3326", "px30", "px30-rgb888-1024x600", "rgb", [8; 3]),
         ("rk3326", "px30", "px30-dsi-480x1280", "dsi", [8; 3]),
         ("rk3562", "rk3562", "rk3562-mcu-rgb565", "mcu", [5, 6, 5]),
     ];
