@@ -67,6 +67,9 @@ pub(crate) struct Domain {
     /// The spans in use, in order. There is one for each frame buffer.
     #[pin]
     spans: Mutex<KVec<Span>>,
+    /// The IOMMUs of the devices that have been attached.
+    #[pin]
+    iommus: Mutex<KVec<ARef<Device>>>,
 }
 
 impl Domain {
@@ -79,6 +82,7 @@ impl Domain {
             pin_init!(Self {
                 raw,
                 spans <- new_mutex!(KVec::new()),
+                iommus <- new_mutex!(KVec::new()),
             }),
             GFP_KERNEL,
         )
@@ -89,6 +93,13 @@ impl Domain {
     /// It is resumed meanwhile. An IOMMU that is unused but not yet suspended takes no notice of
     /// the move, and if the device then needs it before it suspends, it never does.
     pub(crate) fn attach(self: &Arc<Self>, dev: &Device<Bound>) -> Result<Attachment> {
+        // SAFETY: `dev` is valid.
+        let iommu = unsafe { bindings::rkms_iommu_device(raw_device(dev)) };
+        if !iommu.is_null() {
+            // SAFETY: The IOMMU of a bound device stays registered.
+            let iommu = unsafe { Device::get_device(iommu) };
+            self.iommus.lock().push(iommu, GFP_KERNEL)?;
+        }
         let _awake = Awake::new(dev)?;
         // SAFETY: The domain and `dev` are valid.
         to_result(unsafe { bindings::rkms_iommu_attach(self.raw.0.as_ptr(), raw_device(dev)) })?;
@@ -96,6 +107,24 @@ impl Domain {
             domain: self.clone(),
             dev: dev.into(),
         })
+    }
+
+    /// Runs `change` on the page table, with every IOMMU counted as in use but none woken.
+    ///
+    /// Their driver leaves the TLB of an unused one alone, as resuming will empty it. But one that
+    /// is needed again before it has got to suspend does not resume, and would keep the old pages.
+    fn edit<R>(&self, change: impl FnOnce(*mut bindings::iommu_domain) -> R) -> R {
+        let iommus = self.iommus.lock();
+        for iommu in iommus.iter() {
+            // SAFETY: The device is valid.
+            unsafe { bindings::rkms_pm_runtime_get_noresume(raw_device(iommu)) };
+        }
+        let result = change(self.raw.0.as_ptr());
+        for iommu in iommus.iter() {
+            // SAFETY: The device is valid, and the count is the one taken above.
+            unsafe { bindings::rkms_pm_runtime_put(raw_device(iommu)) };
+        }
+        result
     }
 
     /// Finds room for `size` bytes. An unmapped page on either side turns an overrun into a fault.
@@ -138,8 +167,8 @@ impl Domain {
             domain: self.clone(),
         };
         // SAFETY: The domain and `pages` are valid, and nothing else is mapped in the span.
-        let mapped =
-            unsafe { bindings::rkms_iommu_map(self.raw.0.as_ptr(), mapping.address(), pages) };
+        let map = |raw| unsafe { bindings::rkms_iommu_map(raw, mapping.address(), pages) };
+        let mapped = self.edit(map);
         mapping.mapped = mapped.try_into().map_err(|_| ENOMEM)?;
         if mapping.mapped != size {
             return Err(EINVAL);
@@ -181,9 +210,9 @@ impl Drop for Mapping {
     fn drop(&mut self) {
         if self.mapped != 0 {
             // SAFETY: The domain is valid, and `map()` mapped exactly this range.
-            unsafe {
-                bindings::rkms_iommu_unmap(self.domain.raw.0.as_ptr(), self.address(), self.mapped)
-            };
+            let unmap =
+                |raw| unsafe { bindings::rkms_iommu_unmap(raw, self.address(), self.mapped) };
+            self.domain.edit(unmap);
         }
         let start = self.span.start;
         self.domain.spans.lock().retain(|span| span.start != start);

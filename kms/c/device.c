@@ -59,6 +59,16 @@ int rkms_pm_runtime_resume_and_get(struct device *dev)
 	return pm_runtime_resume_and_get(dev);
 }
 
+void rkms_pm_runtime_get_noresume(struct device *dev)
+{
+	pm_runtime_get_noresume(dev);
+}
+
+void rkms_pm_runtime_put(struct device *dev)
+{
+	pm_runtime_put(dev);
+}
+
 void rkms_pm_runtime_put_sync(struct device *dev)
 {
 	pm_runtime_put_sync(dev);

@@ -13,6 +13,16 @@ bool rkms_device_iommu_mapped(struct device *dev)
 	return device_iommu_mapped(dev);
 }
 
+/* Returns the device of the IOMMU that @dev is behind, or NULL. */
+struct device *rkms_iommu_device(struct device *dev)
+{
+#ifdef CONFIG_IOMMU_API
+	if (device_iommu_mapped(dev) && __iommu_get_iommu_dev(dev)->fwnode)
+		return __iommu_get_iommu_dev(dev)->fwnode->dev;
+#endif
+	return NULL;
+}
+
 struct iommu_domain *rkms_iommu_domain_alloc(struct device *dev)
 {
 	return iommu_paging_domain_alloc(dev);

@@ -179,8 +179,8 @@ impl Raster {
     }
 
     fn check_memory(&self, hw: &mut Hw, setup: &Setup, layout: &mut impl Layout) {
-        if let Err(why) = setup.scene.check_memory(hw) {
-            hw.violation("bad-memory", format!("{} {why}", self.label));
+        if let Err((kind, why)) = setup.scene.check_memory(hw) {
+            hw.violation(kind, format!("{} {why}", self.label));
             layout.raise(hw, Event::BusError);
         }
     }

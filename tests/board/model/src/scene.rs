@@ -128,7 +128,7 @@ impl Layer {
         at.min(u64::from(self.source[axis] - 1)) as u32
     }
 
-    fn draw(&self, hw: &mut Hw, paging: Option<Paging>, image: &mut Image) {
+    fn draw(&self, hw: &mut Hw, paging: Option<&Paging>, image: &mut Image) {
         let visible = |axis: usize, limit: u32| {
             let all = (0..self.size[axis]).map(move |n| (n, self.position[axis] + n as i32));
             all.filter(move |&(_, at)| at >= 0 && at < limit as i32)
@@ -181,12 +181,13 @@ pub struct Scene {
 }
 
 impl Scene {
-    /// Checks that every byte the windows fetch is mapped and allocated.
-    pub fn check_memory(&self, hw: &mut Hw) -> Result<(), String> {
+    /// Checks that every byte the windows fetch is mapped and allocated. An error is the kind of
+    /// the violation, and the rest of its sentence.
+    pub fn check_memory(&self, hw: &mut Hw) -> Result<(), (&'static str, String)> {
         for layer in &self.layers {
             for (address, length) in fetch::extents(layer) {
-                hw.check_dma(self.paging, address, length)
-                    .map_err(|why| format!("{} fetches from {why}", layer.name))?;
+                hw.check_dma(self.paging.as_ref(), address, length)
+                    .map_err(|(kind, why)| (kind, format!("{} fetches from {why}", layer.name)))?;
             }
         }
         Ok(())
@@ -199,7 +200,7 @@ impl Scene {
         }
         let mut image = Image::filled(width, height, self.background);
         for layer in &self.layers {
-            layer.draw(hw, self.paging, &mut image);
+            layer.draw(hw, self.paging.as_ref(), &mut image);
         }
         if let Some(table) = &self.gamma {
             image = image.map(|pixel| [0, 1, 2].map(|c| table[usize::from(pixel[c])][c]));

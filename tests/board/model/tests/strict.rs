@@ -222,6 +222,34 @@ fn fetches_go_through_the_iommu() {
 }
 
 #[test]
+fn the_tlb_keeps_a_page_until_it_is_invalidated() {
+    const ENTRY: u32 = 0x2000 + BUFFER / 0x1000 * 4;
+    let stale = ([1, 2, 3], &["stale-tlb"][..]);
+    let fresh = ([4, 5, 6], &[][..]);
+    // One line, the wrong line, and all.
+    let cases = [
+        ((0x10, BUFFER), fresh),
+        ((0x10, BUFFER + 0x1000), stale),
+        ((8, 4), fresh),
+    ];
+    for ((register, value), (pixel, violations)) in cases {
+        let mut bench = Bench::lit();
+        bench.poke(0x1000, &[0x2001]);
+        bench.poke(ENTRY, &[0x5003]);
+        bench.poke(0x5000, &[0x0001_0203; 32]);
+        bench.poke(0x6000, &[0x0004_0506; 32]);
+        bench.board.write(MMU, 0x1000);
+        bench.board.write(MMU + 8, 0);
+        bench.pass(FRAME);
+        bench.poke(ENTRY, &[0x6003]);
+        bench.board.write(MMU + register, value);
+        bench.pass(FRAME);
+        assert_eq!(bench.pixel(), pixel);
+        assert_eq!(bench.violations(), violations);
+    }
+}
+
+#[test]
 fn the_gamma_table_is_written_only_while_off() {
     let mut bench = Bench::lit();
     bench.write(&[

@@ -193,7 +193,7 @@ impl Hw {
     /// Returns the page table of an IOMMU, the target of `iommus`, while it translates.
     pub fn paging(&self, iommu: Option<&Node>) -> Option<Paging> {
         let found = self.paging.iter().find(|(node, _)| Some(node) == iommu);
-        found.map(|&(_, paging)| paging)
+        found.map(|(_, paging)| paging.clone())
     }
 }
 

@@ -105,7 +105,7 @@ pub(super) struct Buffer<'a> {
 }
 
 impl<'a> Buffer<'a> {
-    pub(super) fn read(hw: &mut Hw, paging: Option<Paging>, layer: &'a Layer) -> Self {
+    pub(super) fn read(hw: &mut Hw, paging: Option<&Paging>, layer: &'a Layer) -> Self {
         let read = |shape| {
             let (address, length) = extent(shape);
             (shape, hw.read_dma(paging, address, length))
