@@ -7,6 +7,7 @@
 #include <linux/logic_iomem.h>
 #include <linux/miscdevice.h>
 #include <linux/mm.h>
+#include <linux/pm_runtime.h>
 #include <linux/sizes.h>
 #include <linux/slab.h>
 #include <linux/uaccess.h>
@@ -38,8 +39,10 @@ enum response_kind {
 	CHECK_MEMORY,
 };
 
+/* Keeps the socket to one call at a time, whichever CPU makes it, and guards @armed. */
 static DEFINE_RAW_SPINLOCK(lock);
 static struct hrtimer timer;
+/* When the timer is due. A call that wants it no earlier leaves it alone. */
 static u64 armed = U64_MAX;
 
 static void transfer(void *buffer, size_t size, bool out)
@@ -128,10 +131,17 @@ s64 board_call(enum board_op op, u64 a, u64 b)
 	return exchange(op, a, b, NULL);
 }
 
+static void set_armed(u64 time)
+{
+	guard(raw_spinlock_irqsave)(&lock);
+	armed = time;
+}
+
+/* Nothing starts the timer while this takes interrupts, so one CPU at a time does. */
 static enum hrtimer_restart tick(struct hrtimer *unused)
 {
 	/* The calls made by the handlers leave the timer alone; the last call here sets it. */
-	armed = 0;
+	set_armed(0);
 	for (int taken = 0; taken < MAX_INTERRUPTS; taken++) {
 		s64 line = board_call(OP_TAKE_IRQ, true, 0);
 
@@ -139,7 +149,7 @@ static enum hrtimer_restart tick(struct hrtimer *unused)
 			break;
 		board_interrupt(line);
 	}
-	armed = U64_MAX;
+	set_armed(U64_MAX);
 	board_call(OP_TAKE_IRQ, false, 0);
 	return HRTIMER_NORESTART;
 }
@@ -176,10 +186,27 @@ struct answer {
 
 static DEFINE_MUTEX(command_lock);
 
+static unsigned int stall_ms;
+
+static void stall(struct work_struct *work)
+{
+	msleep(stall_ms);
+}
+
+/* Keeps idle devices from suspending for a while, as a busy machine may. */
+static void stall_runtime_pm(unsigned int ms)
+{
+	static DECLARE_WORK(work, stall);
+
+	stall_ms = ms;
+	workqueue_set_max_active(pm_wq, 1);
+	queue_work(pm_wq, &work);
+}
+
 static ssize_t control_write(struct file *file, const char __user *from, size_t size, loff_t *at)
 {
 	struct answer *answer;
-	unsigned int us;
+	unsigned int us, ms;
 	s64 result;
 
 	if (!size || size > SZ_64K)
@@ -188,8 +215,9 @@ static ssize_t control_write(struct file *file, const char __user *from, size_t 
 	if (IS_ERR(command))
 		return PTR_ERR(command);
 
-	/* Interrupts are served meanwhile, but no other task is. */
+	/* Interrupts are served meanwhile, but no other task is on this CPU. */
 	if (sscanf(command, "spin %u", &us) == 1) {
+		guard(preempt)();
 		for (; us; us -= umin(us, 100))
 			udelay(umin(us, 100));
 		return size;
@@ -199,6 +227,11 @@ static ssize_t control_write(struct file *file, const char __user *from, size_t 
 		board_end_boot(!strstr(command, "clk_ignore_unused"));
 
 	guard(mutex)(&command_lock);
+	if (sscanf(command, "stall-pm %u", &ms) == 1) {
+		stall_runtime_pm(ms);
+		return size;
+	}
+
 	/* Twice the size of the answer, plus one if it is an error. */
 	result = exchange(OP_COMMAND, size, 0, command);
 	answer = kvzalloc(struct_size(answer, text, result / 2), GFP_KERNEL);

@@ -50,7 +50,8 @@ static int wrap(struct device *dev, void *unused)
 	wrapper->ops.power_on = wrapped_power_on;
 	if (phy->ops->configure)
 		wrapper->ops.configure = wrapped_configure;
-	phy->ops = &wrapper->ops;
+	/* A consumer may have the PHY already, on another CPU. */
+	smp_store_release(&phy->ops, &wrapper->ops);
 	return 0;
 }
 

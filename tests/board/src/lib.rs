@@ -41,6 +41,8 @@ pub enum Kernel {
     Release,
     /// The one with KASAN, lockdep, kmemleak and fault injection.
     Debug,
+    /// The one with two CPUs and preemption. Its time is always the host's.
+    Smp,
 }
 
 /// What to run.

@@ -11,21 +11,17 @@ use std::time::Duration;
 
 const USAGE: &str = "\
 usage: scripts/board run [--soc px30] [--dtb FILE] [--overlay FILE]... [--driver rust|mainline]
-                         [--kernel release|debug] [--realtime] [--bare] [--no-load]
+                         [--kernel release|debug|smp] [--realtime] [--bare] [--no-load]
                          [--append ARGUMENT]... [--timeout SECONDS] --out DIR [-- COMMAND...]";
 
 /// A run cannot be given longer than a week.
 const MAX_TIMEOUT: u64 = 7 * 24 * 3600;
 
-fn choice<T: Copy>(parser: &mut lexopt::Parser, choices: [(&str, T); 2]) -> Result<T> {
+fn choice<T: Copy>(parser: &mut lexopt::Parser, choices: &[(&str, T)]) -> Result<T> {
     let word = parser.value()?.string()?;
     let found = choices.iter().find(|choice| choice.0 == word);
-    Ok(found
-        .ok_or(format!(
-            "'{word}' is neither {} nor {}",
-            choices[0].0, choices[1].0
-        ))?
-        .1)
+    let names = Vec::from_iter(choices.iter().map(|choice| choice.0)).join(" nor ");
+    Ok(found.ok_or(format!("'{word}' is neither {names}"))?.1)
 }
 
 /// Returns the options, or none if help was asked for.
@@ -44,13 +40,17 @@ fn parse() -> Result<Option<Options>> {
             Long("driver") => {
                 options.driver = choice(
                     &mut parser,
-                    [("rust", Driver::Rust), ("mainline", Driver::Mainline)],
+                    &[("rust", Driver::Rust), ("mainline", Driver::Mainline)],
                 )?
             }
             Long("kernel") => {
                 options.kernel = choice(
                     &mut parser,
-                    [("release", Kernel::Release), ("debug", Kernel::Debug)],
+                    &[
+                        ("release", Kernel::Release),
+                        ("debug", Kernel::Debug),
+                        ("smp", Kernel::Smp),
+                    ],
                 )?
             }
             Long("realtime") => options.realtime = true,

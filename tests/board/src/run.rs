@@ -151,7 +151,9 @@ fn boot(
         format!("init={}", init.display()),
     ])
     .arg(format!("BOARD_PLAN={dir}/plan.json"));
-    if !options.realtime {
+    if options.kernel == Kernel::Smp {
+        uml.arg("ncpus=2");
+    } else if !options.realtime {
         uml.arg("time-travel=inf-cpu");
     }
     // The frame buffer device would light the display again when modetest has finished.

@@ -55,9 +55,9 @@ pub(crate) struct Setup {
 impl Setup {
     /// Brings everything up to date, once in a process.
     pub(crate) fn get(kernel: Kernel) -> Result<&'static Self> {
-        static READY: [OnceLock<std::result::Result<Setup, String>>; 2] =
-            [const { OnceLock::new() }; 2];
-        let flavour = ["release", "debug"][kernel as usize];
+        static READY: [OnceLock<std::result::Result<Setup, String>>; 3] =
+            [const { OnceLock::new() }; 3];
+        let flavour = ["release", "debug", "smp"][kernel as usize];
         let build = || {
             let mut script = Command::new(top().join("scripts/board"));
             let text = tool(script.args(["setup", flavour]).stderr(Stdio::inherit()));

@@ -73,6 +73,12 @@ impl Scenario {
         self
     }
 
+    /// Uses the kernel with two CPUs and preemption, whose time is the host's.
+    pub fn smp(mut self) -> Self {
+        self.options.kernel = Kernel::Smp;
+        self
+    }
+
     /// Lets the guest's time follow the host's.
     pub fn realtime(mut self) -> Self {
         self.options.realtime = true;

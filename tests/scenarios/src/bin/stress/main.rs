@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! `stress`, which maltreats the drivers from inside the debug kernel's guest.
+//! `stress`, which maltreats the drivers from inside the guest.
 //!
 //! It loads the display modules, takes each argument as a step, and unloads them. After every
 //! mishap the display has to light again and then switch everything off; at the end there must be
-//! no leak. Results are lines of the form `STEP KEY=VALUE...`. `stress --leaks` only looks for leaks.
+//! no leak, if the kernel can tell. Results are lines of the form `STEP KEY=VALUE...`. `stress --leaks` only looks for leaks.
 //!
 //! | Step | Does |
 //! |---|---|
@@ -259,7 +259,10 @@ fn main() -> Result<()> {
     if std::env::args().nth(1).as_deref() == Some("--leaks") {
         return system::check_leaks();
     }
-    Fault::prepare()?;
+    let is_debug = system::is_debug_kernel();
+    if is_debug {
+        Fault::prepare()?;
+    }
     board("set spare-phy-clocks 1")?;
     fs::write("/proc/sys/kernel/printk_devkmsg", "on\n")?;
     let stress = Stress {
@@ -273,5 +276,8 @@ fn main() -> Result<()> {
     run("kmsclient", &["show", "check"])?;
     run("board", &["unload"])?;
     stress.await_rest()?;
-    system::check_leaks()
+    match is_debug {
+        true => system::check_leaks(),
+        false => Ok(()),
+    }
 }

@@ -12,6 +12,7 @@ use std::path::{Path, PathBuf};
 use std::{process::Command, thread::sleep, time::Duration};
 
 const FBDEV: &str = "/sys/class/graphics/fb0";
+const KMEMLEAK: &str = "/sys/kernel/debug/kmemleak";
 
 /// Sends a command to the board, and returns its answer.
 pub(crate) fn board(command: &str) -> Result<Value> {
@@ -213,9 +214,13 @@ impl Fault {
     }
 }
 
+/// Returns whether this is the kernel that can fail allocations and find leaks.
+pub(crate) fn is_debug_kernel() -> bool {
+    Path::new(KMEMLEAK).exists()
+}
+
 /// Fails if kmemleak finds anything.
 pub(crate) fn check_leaks() -> Result<()> {
-    const KMEMLEAK: &str = "/sys/kernel/debug/kmemleak";
     // It reports only what is five seconds old, and unchanged since the scan before.
     sleep(Duration::from_secs(6));
     for _ in 0..2 {
