@@ -11,6 +11,7 @@ use crate::{
     refuse,
     route,
     tree,
+    BusFormat,
     Interface,
     Node,
     Place,
@@ -29,6 +30,20 @@ const MAX_DEPTH: u32 = 8;
 /// The function that makes a pad a GPIO.
 const GPIO: u32 = 0;
 
+/// The pads of the RGB output besides its data: the clock, both syncs and data enable.
+const CONTROL_PADS: u32 = 4;
+
+/// The SoCs on which some RGB signals leave by pads of a PHY, which are in no pin group.
+const SHARING: [&str; 7] = [
+    "rockchip,rk3126",
+    "rockchip,rk3128",
+    "rockchip,rk3288",
+    "rockchip,rk3288w",
+    "rockchip,rk3326",
+    "rockchip,rk3358",
+    "rockchip,rk3368",
+];
+
 /// The properties that can hold a device's `default` pin state.
 const STATES: [&str; 4] = ["pinctrl-0", "pinctrl-1", "pinctrl-2", "pinctrl-3"];
 
@@ -46,7 +61,7 @@ impl fmt::Display for Pad {
 }
 
 /// A set of pads.
-#[derive(Clone, Copy, Default, PartialEq)]
+#[derive(Default)]
 struct Pads([u32; BANKS]);
 
 impl Pads {
@@ -54,6 +69,10 @@ impl Pads {
         if let Some(mask) = self.0.get_mut(bank as usize) {
             *mask |= 1_u32.checked_shl(pin).unwrap_or(0);
         }
+    }
+
+    fn len(&self) -> u32 {
+        self.0.iter().map(|mask| mask.count_ones()).sum()
     }
 
     /// Returns the lowest pad that is in both sets.
@@ -96,7 +115,11 @@ impl Claim {
         let mut cells = tree::cells(node, property);
         // A hog leaves out the controller, which is its parent.
         let hogged = node.parent().filter(|_| tree::has(node, "gpio-hog"));
-        while let Some(chip) = hogged.clone().or_else(|| node.by_phandle(cells.next()?)) {
+        // A phandle of 0 is an empty entry.
+        while let Some(chip) = hogged
+            .clone()
+            .or_else(|| node.by_phandle(cells.find(|&cell| cell != 0)?))
+        {
             let count = tree::first_cell(&chip, "#gpio-cells").unwrap_or(0);
             let mut specifier = cells.by_ref().take(count as usize);
             let Some(pin) = specifier.next() else { break };
@@ -203,8 +226,8 @@ fn compare<N: Node>(
     }
 }
 
-/// Reports what keeps the signals of `output` and of its `panel` from their pads.
-fn check_display<N: Node>(output: &N, panel: &N, sink: &mut dyn Sink) {
+/// Reports the pads of `output` and of its `panel` that another device claims too.
+fn check_conflicts<N: Node>(output: &N, panel: &N, sink: &mut dyn Sink) {
     let root = tree::root(output);
     let parts = parts(output, panel);
     for (index, part) in parts.iter().enumerate() {
@@ -228,20 +251,44 @@ fn check_display<N: Node>(output: &N, panel: &N, sink: &mut dyn Sink) {
             });
         });
     }
+}
 
+/// Reports an RGB output whose default pin state has too few pads for `panel`.
+fn check_width<N: Node>(output: &N, panel: &N, sink: &mut dyn Sink) {
     // A tree without GPIO banks is only a sketch of a board.
-    let mut has_banks = false;
+    let (root, mut has_banks) = (tree::root(output), false);
     visit_enabled(&root, 0, &mut |node| {
         has_banks |= bank_number(node).is_some()
     });
+    if !has_banks {
+        return;
+    }
     let state = default_state(output).map(|state| Claim::of_state(output, state));
-    let unmuxed = state.is_none_or(|state| state.muxed == Pads::default());
-    if has_banks && unmuxed && Interface::of_output(output) == Some(Interface::Rgb) {
+    let muxed = state.map_or(0, |state| state.muxed.len());
+    let place = Place::property(output, "pinctrl-0");
+    if muxed == 0 {
         let _: Result = refuse!(
             sink,
-            Place::property(output, "pinctrl-0"),
+            place,
             "no default pin state gives the output its pads",
             "name the pin group of the panel's bus, or renew the SoC's overlay"
+        );
+        return;
+    }
+    let format = BusFormat::parse(panel, Some(Interface::Rgb), &mut Quiet);
+    let Ok(format) = format else { return };
+    let data = match format.cycles() {
+        1 => format.depth(),
+        3 => format.bpc(),
+        _ => 8,
+    };
+    let (name, needed) = (format.name(), data + CONTROL_PADS);
+    if muxed < needed && !SHARING.iter().any(|soc| tree::is_compatible(&root, soc)) {
+        caution!(
+            sink,
+            place,
+            "has {muxed} pads, and {name} with its clock, syncs and data enable takes {needed}",
+            "unless the panel does without the others, name the pin group of its bus"
         );
     }
 }
@@ -254,7 +301,10 @@ pub fn check<N: Node>(root: &N, sink: &mut dyn Sink) {
     let outputs = route::subsystem(root).map(|subsystem| route::outputs(&subsystem));
     for output in outputs.into_iter().flatten().flatten() {
         if let Ok(panel) = graph::downstream(&output, &mut Quiet) {
-            check_display(&output, &panel, sink);
+            check_conflicts(&output, &panel, sink);
+            if Interface::of_output(&output) == Some(Interface::Rgb) {
+                check_width(&output, &panel, sink);
+            }
         }
     }
 }

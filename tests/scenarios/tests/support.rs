@@ -235,7 +235,12 @@ fn every_supported_path_shows_the_picture() {
     let named = cells.map(|cell| (format!("{} {}", cell.0.ids[0], cell.1), cell));
     let shown = parallel(named, |(soc, interface)| {
         let (overlay, bits) = panel(soc, interface);
-        let run = Scenario::new(soc.ids[0]).overlay(overlay).run();
+        let wiring = match (soc.ids[0], interface) {
+            ("rk3288", "mcu") => "&vop { mcu-rs-gpios = <&gpio2 RK_PA3 GPIO_ACTIVE_HIGH>; };",
+            ("rk3308", _) => scenarios::RK3308_24_BITS,
+            _ => "",
+        };
+        let run = Scenario::new(soc.ids[0]).overlay(overlay + wiring).run();
         run.assert_picture(interface, &quantise(&smpte(320, 480), [bits as _; 3]));
     });
     assert!(shown.len() >= soc::ALL.len());
