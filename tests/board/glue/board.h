@@ -69,6 +69,9 @@ int board_add_cru_clock(struct board_part *part);
 int board_watch_phys(void);
 int board_watch_pins(void);
 
+int board_load_logo(void);
+void board_add_framebuffer(void);
+
 void board_start_early_clocks(void);
 void board_start_late_clocks(void);
 void board_end_boot(bool gate_unused);

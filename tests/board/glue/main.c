@@ -69,7 +69,7 @@ static int __init board_init(void)
 	parts = kcalloc(of_property_count_strings(board, "part-names"), sizeof(*parts), GFP_KERNEL);
 	if (!parts)
 		return -ENOMEM;
-	err = board_link_init() ?: board_watch_phys() ?: board_watch_pins() ?:
+	err = board_load_logo() ?: board_link_init() ?: board_watch_phys() ?: board_watch_pins() ?:
 	      platform_driver_register(&part_driver);
 	if (err)
 		panic("virtual board: cannot start: %d\n", err);
@@ -92,6 +92,7 @@ static int __init board_init(void)
 	}
 
 	/* The runner has kept the kernel from doing this before there was any hardware. */
+	board_add_framebuffer();
 	err = of_platform_default_populate(NULL, NULL, NULL);
 	board_start_late_clocks();
 	return err;

@@ -67,9 +67,21 @@ static int pwm_apply(struct pwm_chip *chip, struct pwm_device *pwm, const struct
 	return board_call(OP_PWM, part->index, state->enabled ? high : U64_MAX);
 }
 
+/* A PWM that the boot loader has left running has its time high in the tree. */
+static int pwm_get_boot_state(struct pwm_chip *chip, struct pwm_device *pwm,
+			      struct pwm_state *state)
+{
+	struct board_part *part = pwmchip_get_drvdata(chip);
+	u32 high;
+
+	if (!of_property_read_u32(part->node, "virtual-board,high", &high))
+		*state = (struct pwm_state){ .period = PWM_SCALE, .duty_cycle = high, .enabled = true };
+	return 0;
+}
+
 int board_add_pwm(struct board_part *part)
 {
-	static const struct pwm_ops ops = { .apply = pwm_apply };
+	static const struct pwm_ops ops = { .apply = pwm_apply, .get_state = pwm_get_boot_state };
 	struct device *dev = board_device(part->node);
 	struct pwm_chip *chip = dev ? pwmchip_alloc(dev, 1, 0) : ERR_PTR(-ENOMEM);
 
@@ -131,6 +143,7 @@ int board_add_domain(struct board_part *part)
 	static struct generic_pm_domain *domains[MAX_DOMAINS];
 	static struct genpd_onecell_data provider = { .domains = domains, .num_domains = MAX_DOMAINS };
 	struct domain *domain;
+	char left_on[32];
 
 	if (part->index == U32_MAX)
 		return of_genpd_add_provider_onecell(part->node, &provider);
@@ -145,7 +158,8 @@ int board_add_domain(struct board_part *part)
 	domain->genpd.power_off = domain_off;
 	domain->genpd.attach_dev = domain_attach;
 	domain->genpd.detach_dev = domain_detach;
-	domain->genpd.flags = GENPD_FLAG_NO_SYNC_STATE | GENPD_FLAG_PM_CLK;
+	domain->genpd.flags = GENPD_FLAG_NO_SYNC_STATE | GENPD_FLAG_PM_CLK | GENPD_FLAG_NO_STAY_ON;
 	domains[part->id] = &domain->genpd;
-	return pm_genpd_init(&domain->genpd, NULL, true);
+	snprintf(left_on, sizeof(left_on), "virtual-board,on-%u", part->id);
+	return pm_genpd_init(&domain->genpd, NULL, !of_property_read_bool(part->node, left_on));
 }

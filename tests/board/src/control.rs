@@ -31,6 +31,8 @@ pub(crate) struct Control {
     pub(crate) status: Option<u64>,
     /// The lines of `devices_deferred` when the command ended.
     pub(crate) deferred: Vec<String>,
+    /// The guest has played the boot loader, and is to get no further answer.
+    pub(crate) is_cut: bool,
 }
 
 impl Control {
@@ -39,6 +41,7 @@ impl Control {
             out: out.into(),
             status: None,
             deferred: Vec::new(),
+            is_cut: false,
         }
     }
 
@@ -79,6 +82,7 @@ impl Control {
             }
             ["mark", words @ ..] => board.hw.event("mark", &words.join(" "), ""),
             ["booted", ..] => board.hw.end_boot(),
+            ["cut"] => self.is_cut = true,
             ["freeze"] => board.freeze(),
             ["exit", status, ..] => {
                 self.status = Some(number(status)?);

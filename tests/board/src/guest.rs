@@ -57,6 +57,18 @@ fn is_loaded(name: &str) -> bool {
         .exists()
 }
 
+/// Returns whether there is a DRM device other than the boot loader's frame buffer.
+fn has_display() -> bool {
+    let mut cards = fs::read_dir("/sys/class/drm")
+        .into_iter()
+        .flatten()
+        .flatten();
+    cards.any(|card| {
+        let driver = fs::read_link(card.path().join("device/driver"));
+        driver.is_ok_and(|driver| !driver.ends_with("simple-framebuffer"))
+    })
+}
+
 /// What the runner has asked for.
 struct Plan(Value);
 
@@ -98,7 +110,7 @@ impl Plan {
         let all = words(&self.0["display"]);
         let chosen = if names.is_empty() { &all } else { names };
         chosen.iter().try_for_each(|name| self.insert(name))?;
-        wait(2, || !names.is_empty() || Path::new("/dev/dri").exists());
+        wait(2, || !names.is_empty() || has_display());
         Ok(())
     }
 
@@ -138,11 +150,19 @@ impl Plan {
         });
         // A panel with its own memory is lit before a whole frame has reached it.
         sleep(Duration::from_millis(300));
-        ask("freeze")?;
+        ask(if self.0["cut"] == true {
+            "cut"
+        } else {
+            "freeze"
+        })?;
         Ok(child.wait()?.code().unwrap_or(1))
     }
 
     fn follow(&self) -> Result<i32> {
+        // As if it were built in, it is there before any other driver can switch a domain off.
+        if self.0["simpledrm"] == true {
+            self.insert("simpledrm")?;
+        }
         self.insert("virtual_board")?;
         words(&self.0["around"])
             .iter()

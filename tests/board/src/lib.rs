@@ -7,6 +7,7 @@
 mod control;
 mod devicetree;
 pub mod guest;
+mod handover;
 mod link;
 mod log;
 mod mainline;
@@ -45,6 +46,15 @@ pub enum Kernel {
     Smp,
 }
 
+/// What a boot loader that leaves the display on tells the kernel.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Handover {
+    /// A `simple-framebuffer` node names the logo, and holds its clocks and power domains.
+    Simpledrm,
+    /// Nothing.
+    Silent,
+}
+
 /// What to run.
 #[derive(Clone, Debug)]
 pub struct Options {
@@ -62,6 +72,8 @@ pub struct Options {
     pub kernel: Kernel,
     /// Time passes as on the host, instead of only while the guest waits.
     pub realtime: bool,
+    /// The run starts with the panels lit.
+    pub handover: Option<Handover>,
     /// The display modules are loaded before the command runs.
     pub load: bool,
     /// More kernel arguments; `MODULE.PARAMETER=VALUE` reaches loadable modules too.
@@ -85,6 +97,7 @@ impl Options {
             driver: Driver::Rust,
             kernel: Kernel::Release,
             realtime: false,
+            handover: None,
             load: true,
             append: Vec::new(),
             timeout: Duration::from_secs(300),

@@ -140,14 +140,15 @@ impl Link {
         Ok(bytes.map(u64::from_ne_bytes))
     }
 
-    /// Answers the guest's calls until it is gone, or until `deadline`.
+    /// Answers the guest's calls until it is gone or cut off, or until `deadline`.
     pub(crate) fn serve(
         &self,
         board: &mut Board,
         control: &mut Control,
         deadline: Instant,
     ) -> io::Result<()> {
-        let mut answer = Vec::new();
+        // The guest's clock starts at 0, however long a boot loader has run.
+        let (epoch, mut answer) = (board.hw.now, Vec::new());
         while Instant::now() < deadline {
             let [call, now, a, b] = match self.receive() {
                 Err(error) if error.kind() == io::ErrorKind::WouldBlock => continue,
@@ -161,6 +162,7 @@ impl Link {
                 op::ANSWER => self.0.as_ref().write_all(&answer)?,
                 _ => {}
             }
+            let now = epoch + now;
             board.advance(now);
             let result = if call == op::COMMAND {
                 let outcome = control.command(board, &String::from_utf8_lossy(&text));
@@ -172,6 +174,9 @@ impl Link {
             } else {
                 perform(board, call, a, b)
             };
+            if control.is_cut {
+                return Ok(());
+            }
             board.settle();
             let latency = if call == op::TAKE_IRQ {
                 STORM_LATENCY_NS
@@ -180,7 +185,8 @@ impl Link {
             };
             let interrupt = board.hw.pending_irq().map(|_| now + latency);
             let wake = interrupt.into_iter().chain(board.deadline()).min();
-            self.send(&[DONE, result, wake.unwrap_or(NOTHING), board.take_stall()])?;
+            let wake = wake.map_or(NOTHING, |time| time - epoch);
+            self.send(&[DONE, result, wake, board.take_stall()])?;
         }
         Err(io::ErrorKind::TimedOut.into())
     }

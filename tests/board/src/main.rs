@@ -2,7 +2,7 @@
 
 //! `board run` on the host; in the guest, the first process and the `board` command.
 
-use board::{guest, Driver, Kernel, Options, Outcome, Result};
+use board::{guest, Driver, Handover, Kernel, Options, Outcome, Result};
 use lexopt::prelude::*;
 use std::io::Write;
 use std::path::Path;
@@ -12,7 +12,8 @@ use std::time::Duration;
 const USAGE: &str = "\
 usage: scripts/board run [--soc px30] [--dtb FILE] [--overlay FILE]... [--driver rust|mainline]
                          [--kernel release|debug|smp] [--realtime] [--bare] [--no-load]
-                         [--append ARGUMENT]... [--timeout SECONDS] --out DIR [-- COMMAND...]";
+                         [--handover[=silent]] [--append ARGUMENT]... [--timeout SECONDS]
+                         --out DIR [-- COMMAND...]";
 
 /// A run cannot be given longer than a week.
 const MAX_TIMEOUT: u64 = 7 * 24 * 3600;
@@ -54,6 +55,13 @@ fn parse() -> Result<Option<Options>> {
                 )?
             }
             Long("realtime") => options.realtime = true,
+            Long("handover") => {
+                options.handover = Some(match parser.optional_value() {
+                    None => Handover::Simpledrm,
+                    Some(word) if word == "silent" => Handover::Silent,
+                    Some(word) => return Err(format!("{word:?} is not 'silent'").into()),
+                })
+            }
             Long("bare") => options.bare = true,
             Long("no-load") => options.load = false,
             Long("append") => options.append.push(parser.value()?.string()?),

@@ -3,9 +3,11 @@
 //! One run, from the options to the report.
 
 use crate::control::{save, Control};
+use crate::handover::{self, Ram, LOGOS};
 use crate::link::{list_parts, Link};
 use crate::setup::{Module, Setup};
-use crate::{devicetree, log, mainline, pins, Context, Driver, Kernel, Options, Result};
+use crate::{devicetree, log, mainline, pins, Context, Driver, Handover, Kernel, Options, Result};
+use board_model::handover::Logo;
 use board_model::{Board, Node};
 use rustix::process::{kill_process_group, Pid, Signal};
 use serde_json::{json, Map, Value};
@@ -105,6 +107,7 @@ fn plan(setup: &Setup, options: &Options, out: &Path, tree: &Node) -> Value {
         "out": out,
         "command": options.command,
         "load": options.load,
+        "simpledrm": options.handover == Some(Handover::Simpledrm),
         "around": around,
         "display": display,
         "modules": setup.modules.iter().map(entry).collect::<Map<_, _>>(),
@@ -126,7 +129,9 @@ fn boot(
     console: File,
 ) -> Result<Guest> {
     let init = scratch.join("init");
-    std::os::unix::fs::symlink(setup.programs.join("board"), &init)?;
+    if !init.exists() {
+        std::os::unix::fs::symlink(setup.programs.join("board"), &init)?;
+    }
     let (dir, mut uml) = (
         scratch.display(),
         Command::new(setup.kernel.join("vmlinux")),
@@ -166,6 +171,71 @@ fn boot(
         .stderr(console);
     // A kernel that panics signals its whole process group.
     Ok(Guest(uml.process_group(0).spawn().context("the kernel")?))
+}
+
+/// A board, and what it takes to boot a guest on it.
+struct Machine<'a> {
+    setup: &'a Setup,
+    out: &'a Path,
+    scratch: &'a Path,
+    board: Board,
+    ram: Ram,
+}
+
+impl Machine<'_> {
+    /// Boots a guest, and serves it until it is gone or, if it is to be `cut`, shows its bars.
+    fn run_guest(
+        &mut self,
+        options: &Options,
+        tree: &Node,
+        cut: bool,
+    ) -> Result<(Guest, Control, std::io::Result<()>)> {
+        let (setup, out, scratch) = (self.setup, self.out, self.scratch);
+        let (ours, theirs) = UnixStream::pair()?;
+        ours.set_read_timeout(Some(options.timeout.min(Duration::from_secs(20))))?;
+        let link = Link(Rc::new(ours));
+        self.ram.guest.replace(Some(link.clone()));
+        devicetree::hide_wiring(tree);
+        pins::list_driverless(tree, |node| {
+            let drivers = setup.modules.iter().filter(|m| m.name != PWM_DRIVER);
+            let mut known = drivers.flat_map(|m| &m.compatibles);
+            known.any(|compatible| node.is(compatible))
+        });
+        list_parts(&self.board.hw, tree);
+        fs::write(scratch.join("board.dtb"), tree.flatten())?;
+        let mut plan = plan(setup, options, out, tree);
+        plan["cut"] = cut.into();
+        fs::write(scratch.join("plan.json"), plan.to_string())?;
+        File::create(out.join("stdout.txt"))?;
+
+        let console = File::create(out.join("dmesg.txt"))?;
+        let guest = boot(setup, options, scratch, theirs, console)?;
+        let mut control = Control::new(out);
+        let deadline = Instant::now() + options.timeout;
+        let served = link.serve(&mut self.board, &mut control, deadline);
+        Ok((guest, control, served))
+    }
+
+    /// Has a first guest light the panels, and leaves them showing the logos that it returns.
+    fn run_loader(&mut self, options: &Options, tree: &Node) -> Result<Vec<Logo>> {
+        let loader = Options {
+            kernel: options.kernel,
+            timeout: options.timeout,
+            ..Options::new(self.out)
+        };
+        handover::simplify(tree);
+        let (guest, control, served) = self.run_guest(&loader, tree, true)?;
+        served.context("the boot loader")?;
+        let logos = self.board.draw_logos(LOGOS.start);
+        if !control.is_cut || logos.is_empty() {
+            let why = self.board.darkness();
+            return Err(format!("the boot loader lit no panel: {why}; see dmesg.txt").into());
+        }
+        self.ram.guest.take();
+        drop(guest);
+        self.board.hand_over(&logos, LOGOS);
+        Ok(logos)
+    }
 }
 
 /// Removes the pictures of an earlier run, which a reader would take for this one's.
@@ -224,35 +294,31 @@ pub fn run(options: &Options) -> Result<Outcome> {
     let (out, scratch) = (options.out.canonicalize()?, Scratch::new()?);
     clear(&out);
     let tree = devicetree::build(setup, options, &scratch.0)?;
-    let guest_tree = Node::parse(&tree.flatten()).ok_or("the tree is nested too deeply")?;
+    let copy = || Node::parse(&tree.flatten()).ok_or("the tree is nested too deeply");
+    let guest_tree = copy()?;
     if options.driver == Driver::Mainline && !options.bare {
         mainline::rewire(&guest_tree);
     }
-
-    let (ours, theirs) = UnixStream::pair()?;
-    ours.set_read_timeout(Some(options.timeout.min(Duration::from_secs(20))))?;
-    let link = Link(Rc::new(ours));
-    let mut board = Board::new(tree, Box::new(link.clone()));
-    devicetree::hide_wiring(&guest_tree);
-    pins::list_driverless(&guest_tree, |node| {
-        let drivers = setup.modules.iter().filter(|m| m.name != PWM_DRIVER);
-        let mut known = drivers.flat_map(|m| &m.compatibles);
-        known.any(|compatible| node.is(compatible))
-    });
-    list_parts(&board.hw, &guest_tree);
-    fs::write(scratch.0.join("board.dtb"), guest_tree.flatten())?;
-    fs::write(
-        scratch.0.join("plan.json"),
-        plan(setup, options, &out, &guest_tree).to_string(),
-    )?;
-    File::create(out.join("stdout.txt"))?;
-
-    let dmesg = out.join("dmesg.txt");
-    let guest = boot(setup, options, &scratch.0, theirs, File::create(&dmesg)?)?;
-    let mut control = Control::new(&out);
-    let served = link.serve(&mut board, &mut control, Instant::now() + options.timeout);
+    let loader_tree = options.handover.map(|_| copy()).transpose()?;
+    let ram = Ram {
+        has_logos: options.handover.is_some(),
+        ..Ram::default()
+    };
+    let mut machine = Machine {
+        setup,
+        out: &out,
+        scratch: &scratch.0,
+        board: Board::new(tree, Box::new(ram.clone())),
+        ram,
+    };
+    if let Some((kind, loader_tree)) = options.handover.zip(loader_tree) {
+        let logos = machine.run_loader(options, &loader_tree)?;
+        handover::describe(&machine.board.hw, &guest_tree, &logos, kind);
+    }
+    let (guest, control, served) = machine.run_guest(options, &guest_tree, false)?;
     drop(guest);
 
+    let (mut board, dmesg) = (machine.board, out.join("dmesg.txt"));
     let read =
         |path: &Path| fs::read(path).map(|text| String::from_utf8_lossy(&text).replace('\r', ""));
     let console = read(&dmesg)?;

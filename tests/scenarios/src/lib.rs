@@ -23,6 +23,7 @@ mod scenario;
 mod trees;
 
 pub use bars::{quantise, smpte};
+pub use board::Handover;
 pub use guest::{Pattern, Picture};
 pub use inputs::{corpus, corpus_records, guides, packages, skip, top};
 pub use panels::{dsi_panel, rgb_panel, RK3308_24_BITS};

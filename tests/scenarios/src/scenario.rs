@@ -3,7 +3,7 @@
 //! One boot of the board.
 
 use crate::{run::Directory, top, Run};
-use board::{Driver, Kernel, Options};
+use board::{Driver, Handover, Kernel, Options};
 use std::{
     fs,
     path::{Path, PathBuf},
@@ -76,6 +76,12 @@ impl Scenario {
     /// Uses the kernel with two CPUs and preemption, whose time is the host's.
     pub fn smp(mut self) -> Self {
         self.options.kernel = Kernel::Smp;
+        self
+    }
+
+    /// Starts with the panels lit by a boot loader.
+    pub fn handover(mut self, kind: Handover) -> Self {
+        self.options.handover = Some(kind);
         self
     }
 

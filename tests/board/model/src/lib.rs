@@ -19,6 +19,7 @@ pub mod device;
 pub mod dsi;
 pub mod glass;
 pub mod gpio;
+pub mod handover;
 pub mod hw;
 pub mod image;
 pub mod iommu;

@@ -4,6 +4,7 @@
 
 use crate::{Board, Dark, Hw, Image, Output, Shared, Shown};
 use serde_json::{json, Map, Value};
+use std::ops::Range;
 
 /// A client that exits takes its windows away one by one, at most this many frames apart.
 const TEARDOWN_FRAMES: f64 = 4.5;
@@ -39,6 +40,8 @@ pub(crate) struct Screen {
     teardown: u64,
     /// Once the picture of the report has been chosen: why the panel was dark then, if it was.
     frozen: Option<Option<Dark>>,
+    /// The memory of a boot loader's logos, which are not the run's picture.
+    logos: Option<Range<u32>>,
 }
 
 fn windows(shown: &Shown) -> usize {
@@ -60,7 +63,18 @@ impl Screen {
             kept: None,
             teardown: 0,
             frozen: None,
+            logos: None,
         }
+    }
+
+    /// Forgets the pictures so far, and keeps none that comes from `logos`.
+    pub(crate) fn overlook(&mut self, logos: Range<u32>) {
+        (self.kept, self.logos) = (None, Some(logos));
+    }
+
+    fn is_logo(&self, shown: &Shown) -> bool {
+        let both = shown.signal.as_ref().zip(self.logos.as_ref());
+        both.is_some_and(|(signal, logos)| signal.setup.scene.shows_only(logos))
     }
 
     /// Looks at the panel, and draws what it showed if that is going away: after this the memory
@@ -97,7 +111,7 @@ impl Screen {
 
     /// Makes `shown` the report's picture, unless it is black and there is a better one.
     fn keep(&mut self, hw: &mut Hw, shown: Shown) {
-        if self.frozen.is_none() {
+        if self.frozen.is_none() && !self.is_logo(&shown) {
             let picture = Picture::take(hw, shown);
             if self.kept.is_none() || !picture.image.is_black() {
                 self.kept = Some(picture);
@@ -185,10 +199,11 @@ impl Board {
     pub fn all_lit(&self) -> bool {
         let lit = |shown: &Shown| shown.signal.is_none() || windows(shown) > 0;
         !self.screens.is_empty()
-            && self
-                .screens
-                .iter()
-                .all(|s| s.current.as_ref().is_ok_and(lit))
+            && self.screens.iter().all(|s| {
+                s.current
+                    .as_ref()
+                    .is_ok_and(|shown| lit(shown) && !s.is_logo(shown))
+            })
     }
 
     /// Returns, for each output, `lit` or why it is dark.

@@ -6,6 +6,7 @@ mod fetch;
 
 use crate::iommu::Paging;
 use crate::{Hw, Image};
+use std::ops::Range;
 use std::rc::Rc;
 
 pub use fetch::{Format, Matrix};
@@ -191,6 +192,12 @@ impl Scene {
             }
         }
         Ok(())
+    }
+
+    /// Returns whether every window starts in `memory`, with no IOMMU between.
+    pub fn shows_only(&self, memory: &Range<u32>) -> bool {
+        let inside = |layer: &Layer| memory.contains(&layer.pixels.address);
+        self.paging.is_none() && self.layers.iter().all(inside)
     }
 
     /// Draws the visible area.

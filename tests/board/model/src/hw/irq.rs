@@ -49,6 +49,11 @@ impl Hw {
         };
     }
 
+    /// Masks every line, as a kernel does when it starts.
+    pub(crate) fn mask_all(&mut self) {
+        self.irqs.unmasked.clear();
+    }
+
     /// Returns a line that wants the CPU.
     pub fn pending_irq(&self) -> Option<u32> {
         let mut raised = self.irqs.sources.iter().filter(|s| s.1).map(|s| s.0);

@@ -148,6 +148,17 @@ impl Hw {
             .collect()
     }
 
+    /// Returns the regulators that are on.
+    pub fn supplies_on(&self) -> Vec<Node> {
+        let on = self.power.rails.iter().filter(|rail| rail.on);
+        on.map(|rail| rail.node.clone()).collect()
+    }
+
+    /// Returns the part of the period that a PWM is high, if it runs.
+    pub fn pwm(&self, index: usize) -> Option<f64> {
+        self.power.pwms[index].1
+    }
+
     /// Returns the PWMs.
     pub fn pwms(&self) -> Vec<Node> {
         self.power.pwms.iter().map(|pwm| pwm.0.clone()).collect()
