@@ -40,7 +40,10 @@ pub(super) fn judge(tree: &Tree, chosen: bool, findings: &mut Findings) {
                 findings.add(Level::Error, Place::node(&output), problem, TAKE_FULL);
             }
             Some(_) => (),
-            None if chosen => check_inputs(output, Level::Error, findings),
+            None if chosen => {
+                check_inputs(output, Level::Error, findings);
+                check_phy(output, findings);
+            }
             None => check_inputs(output, Level::Warning, findings),
         }
     }
@@ -61,6 +64,15 @@ fn unsupported(output: Node<'_>, panel: Node<'_>) -> Option<&'static str> {
         Some("a panel that no endpoint in port@1 leads to")
     } else {
         None
+    }
+}
+
+/// Warns of the one PHY that the tree alone shows to be set up wrongly. Some panels put up with it.
+fn check_phy(host: Node<'_>, findings: &mut Findings) {
+    if is_compatible(&host, "rockchip,rk3506-mipi-dsi") {
+        let problem = "under rockchipdrm its PHY is timed for 1500 Mbit/s at any rate, and the \
+                       PHY's regulator is not switched on";
+        findings.add(Level::Warning, Place::node(&host), problem, TAKE_FULL);
     }
 }
 
