@@ -71,6 +71,22 @@ static void wrap_controller(struct device *dev)
 	controller->desc = &desc;
 }
 
+/* Returns the device of @node. One on a bus that the guest lacks is made here, on no bus. */
+static struct device *device_of(struct device_node *node)
+{
+	struct platform_device *pdev = of_find_device_by_node(node);
+	struct device *dev;
+	char path[128];
+
+	if (pdev)
+		return &pdev->dev;
+	snprintf(path, sizeof(path), "%pOF", node);
+	dev = root_device_register(path + 1);
+	if (!IS_ERR(dev))
+		device_set_node(dev, of_fwnode_handle(node));
+	return dev;
+}
+
 /* Does what the driver core does before a probe. The pin controller logs a failure. */
 static void claim_for_driverless(void)
 {
@@ -78,11 +94,9 @@ static void claim_for_driverless(void)
 	u32 phandle;
 
 	of_property_for_each_u32(board, "driverless", phandle) {
-		struct device_node *node = of_find_node_by_phandle(phandle);
-		struct platform_device *pdev = of_find_device_by_node(node);
-		struct device *dev = pdev ? &pdev->dev : board_device(node);
+		struct device *dev = device_of(of_find_node_by_phandle(phandle));
 
-		if (dev)
+		if (!IS_ERR(dev))
 			pinctrl_get_select_default(dev);
 	}
 }

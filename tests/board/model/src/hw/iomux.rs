@@ -16,6 +16,9 @@ const IOC1: &str = "rockchip,ioc1";
 /// A pad's selector: the register file, the offset there, the lowest bit and the width.
 type Selector = (&'static str, u32, u32, u32);
 
+/// Finds the selector of a pad, if it has one.
+type Layout = fn(Pad) -> Option<Selector>;
+
 /// Places pad `pin` of a bank that has four bits a pad, from `first` on.
 fn nibbles(file: &'static str, first: u32, pin: u32) -> Option<Selector> {
     Some((file, first + pin / 4 * 4, pin % 4 * 4, 4))
@@ -135,7 +138,7 @@ fn rv1126(Pad { bank, pin }: Pad) -> Option<Selector> {
 }
 
 /// The layouts, by the pin controller's name.
-const LAYOUTS: &[(&str, fn(Pad) -> Option<Selector>)] = &[
+const LAYOUTS: &[(&str, Layout)] = &[
     ("rockchip,px30-pinctrl", px30),
     ("rockchip,rk3128-pinctrl", rk3128),
     ("rockchip,rk3288-pinctrl", rk3288),
