@@ -55,7 +55,8 @@ use lcd::{
     route::Route,
     Place,
     Quiet,
-    Sink, //
+    Sink,
+    Timing, //
 };
 use support::{
     log::{
@@ -182,9 +183,24 @@ impl Output {
     }
 
     /// Checks `mode` against the link, and against what else runs from its PLL at `rival`.
-    fn rate(&self, link: &dsi::Link, mode: &Mode, rival: Option<Rate>) -> lcd::Result<Rate> {
-        let sink = &mut &self.refusals;
-        let rate = link.check_mode(&to_timing(mode), sink)?;
+    ///
+    /// The lanes keep the rate of the panel's own clock, `nominal_khz`, if that carries the mode.
+    fn rate(
+        &self,
+        link: &dsi::Link,
+        mode: &Mode,
+        nominal_khz: u32,
+        rival: Option<Rate>,
+    ) -> lcd::Result<Rate> {
+        let (sink, timing) = (&mut &self.refusals, to_timing(mode));
+        let nominal = Timing {
+            clock_hz: nominal_khz.saturating_mul(1000),
+            ..timing
+        };
+        let rate = match link.check_mode(&nominal, &mut Quiet) {
+            Ok(rate) if rate.pll.kbps >= link.device().payload_kbps(&timing) => rate,
+            _ => link.check_mode(&timing, sink)?,
+        };
         let described = self.lender.as_ref().and_then(|lender| lender.rate);
         for other in [described, rival].iter().flatten() {
             link.check_shared_pll(&rate, other, sink)?;
@@ -192,7 +208,13 @@ impl Output {
         Ok(rate)
     }
 
-    fn plan(&self, link: Option<dsi::Link>, mode: &Mode, rival: Option<Rate>) -> Result<Plan> {
+    fn plan(
+        &self,
+        link: Option<dsi::Link>,
+        mode: &Mode,
+        nominal_khz: u32,
+        rival: Option<Rate>,
+    ) -> Result<Plan> {
         let sink = &mut &self.refusals;
         let Some(link) = link else {
             let unattached = refuse!(
@@ -203,7 +225,9 @@ impl Output {
             );
             return unattached.map_err(refused);
         };
-        let rate = self.rate(&link, mode, rival).map_err(refused)?;
+        let rate = self
+            .rate(&link, mode, nominal_khz, rival)
+            .map_err(refused)?;
         let plan = Plan::new(&self.settings, &link, mode, rate)?;
         if Engine::can_time(&plan.link.mode, plan.link.lane_mbps) {
             return Ok(plan);
@@ -232,10 +256,15 @@ impl Output {
         }
     }
 
-    fn switch_on(&self, state: &mut State, mode: &Mode) -> Result {
+    fn switch_on(&self, state: &mut State, stream: &Stream<'_>) -> Result {
         let (pll, purpose) = self.pll();
         let _steady = pll.hold_pll();
-        let plan = self.plan(state.link, mode, pll.rival_rate(purpose))?;
+        let plan = self.plan(
+            state.link,
+            &stream.mode,
+            stream.nominal_khz,
+            pll.rival_rate(purpose),
+        )?;
         let claim = |host, purpose| Controller::claim(host, purpose, &plan, self.source);
 
         let lender = self.lender.as_ref().map(|lender| &lender.controller);
@@ -282,7 +311,7 @@ impl Bridge for Output {
 
     fn mode_valid(&self, mode: &Mode, _format: Option<u32>) -> Status {
         let link = self.state.lock().link;
-        let plan = self.plan(link, mode, None);
+        let plan = self.plan(link, mode, mode.clock_khz, None);
         plan.map(drop).map_err(|_| Rejection::ClockHigh)
     }
 
@@ -300,14 +329,19 @@ impl Bridge for Output {
     fn check(&self, stream: &Stream<'_>) -> Result {
         let link = self.state.lock().link;
         let (pll, purpose) = self.pll();
-        self.plan(link, &stream.mode, pll.rival_rate(purpose))
-            .map(drop)
+        self.plan(
+            link,
+            &stream.mode,
+            stream.nominal_khz,
+            pll.rival_rate(purpose),
+        )
+        .map(drop)
     }
 
     fn pre_enable(&self, stream: &Stream<'_>) {
         let mut state = self.state.lock();
         state.active = None;
-        let Err(error) = self.switch_on(&mut state, &stream.mode) else {
+        let Err(error) = self.switch_on(&mut state, stream) else {
             return;
         };
         let why = match error {

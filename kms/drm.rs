@@ -97,10 +97,14 @@ pub trait Pipe: Send + Sync {
 
 /// A scene that has passed [`Pipe::check`].
 pub trait Update: Send + Sync {
+    /// If [`Scene::modeset`] was set, returns the mode with the clock and the line that the pipe
+    /// really makes. The bridges are enabled with that.
+    fn adjusted_mode(&self) -> Option<Mode>;
+
     /// Starts the pipe, before its bridges. Called only if [`Scene::modeset`] was set.
     ///
     /// A commit cannot fail, so after an error the pipe counts as on but gets no further calls
-    /// until it is next enabled.
+    /// until it is next enabled, and its bridges stay off.
     fn enable(&self, gamma: Gamma<'_>) -> Result;
 
     /// Shows the scene from the next frame on, and then has [`Vblank::complete`] called with

@@ -62,6 +62,17 @@ impl Mode {
         }
     }
 
+    /// Gives a C mode this clock and this line, and leaves it the rest.
+    pub(crate) fn adjust(&self, raw: &mut bindings::drm_display_mode) {
+        raw.clock = self.clock_khz.try_into().unwrap_or(i32::MAX);
+        raw.hdisplay = self.h.display;
+        raw.hsync_start = self.h.sync_start;
+        raw.hsync_end = self.h.sync_end;
+        raw.htotal = self.h.total;
+        // SAFETY: `raw` is a valid mode, of which this only writes the `crtc_` fields.
+        unsafe { bindings::drm_mode_set_crtcinfo(raw, 0) };
+    }
+
     /// Makes a named, progressive C mode that is on no list.
     pub(crate) fn to_raw(self) -> bindings::drm_display_mode {
         let hsync = match self.h.sync_high {

@@ -3,6 +3,7 @@
 //! The platform driver of one VOP: its registers, clocks, power and interrupt.
 
 use crate::{
+    dclk::Dclk,
     gamma::Table,
     interrupt::{
         Armed,
@@ -29,10 +30,7 @@ use kernel::{
         Device, //
     },
     io::mem::DevresIoMem,
-    new_mutex,
-    new_spinlock_irq,
-    of,
-    platform,
+    new_mutex, new_spinlock_irq, of, platform,
     prelude::*,
     sync::{
         aref::ARef,
@@ -49,6 +47,11 @@ use kms::{
     drm::Vblank,
     pm,
     wait::Event, //
+};
+use lcd::{
+    clock::Tree,
+    Quiet,
+    Soc, //
 };
 use support::Node;
 
@@ -108,6 +111,7 @@ impl platform::Driver for Driver {
             kms::irq::request_shared(dev, line, controller.clone())?;
         }
         controller.take_over(dev, &power)?;
+        controller.dclks.iter().try_for_each(Dclk::step_aside)?;
         kms::supplier::offer(dev, controller)
     }
 }
@@ -157,8 +161,9 @@ pub(crate) struct Controller {
     runtime: pm::Runtime,
     hclk: Clock,
     aclk: Clock,
+    _unlisted: KVec<Running>,
     /// By port, as are the events.
-    pub(crate) dclks: KVec<Clock>,
+    pub(crate) dclks: KVec<Dclk>,
     pub(crate) events: KVec<Pin<KBox<Events>>>,
     /// The ports of a VOP2 reach their gamma tables through one window.
     #[pin]
@@ -209,8 +214,16 @@ impl Controller {
             .into_devres()?;
 
         let (mut dclks, mut events) = (KVec::new(), KVec::new());
-        for port in layout.ports() {
-            dclks.push(clock(port.dclk)?, GFP_KERNEL)?;
+        let soc = Soc::of(&node, &mut Quiet).ok();
+        let (tree, vop) = (soc.and_then(Tree::of), soc.and_then(|soc| soc.vop(&node)));
+        for (index, port) in layout.ports().iter().enumerate() {
+            let divider = tree
+                .zip(vop)
+                .and_then(|(tree, vop)| tree.divider(vop.ports.get(index)?));
+            dclks.push(
+                Dclk::new(dev, clock(port.dclk)?, tree.zip(divider))?,
+                GFP_KERNEL,
+            )?;
             let init = try_pin_init!(Events {
                 vblank: Vblank::new()?,
                 stopped <- Event::new(),
@@ -220,6 +233,13 @@ impl Controller {
         }
         let [hclk, aclk] = layout.traits().bus_clocks;
         let (hclk, aclk) = (clock(hclk)?, clock(aclk)?);
+        // The power domain runs those that the node lists, which an older overlay does not.
+        let mut _unlisted = KVec::new();
+        for &(name, number) in tree.map_or(&[][..], |tree| tree.bus_clocks) {
+            if !lcd::tree::strings(&node, "clock-names").any(|own| own == name) {
+                _unlisted.push(Clock::sibling(dev, number)?.enable()?, GFP_KERNEL)?;
+            }
+        }
         let mcu_annex = Annex::new(pdev, &node)?;
         let (runtime, gamma) = (pm::Runtime::enable(dev)?, Table::map(pdev, layout)?);
 
@@ -231,6 +251,7 @@ impl Controller {
             runtime,
             hclk,
             aclk,
+            _unlisted,
             dclks,
             events,
             gamma <- new_mutex!(gamma),
@@ -241,6 +262,11 @@ impl Controller {
             }),
         });
         Arc::pin_init(this, GFP_KERNEL)
+    }
+
+    /// Tells whether the registers or the fetches run from `pll`.
+    pub(crate) fn bus_runs_from(&self, pll: &Clock) -> bool {
+        self.aclk.runs_from(pll) || self.hclk.runs_from(pll)
     }
 
     /// Turns on the power domain, the IOMMU and the bus clocks.

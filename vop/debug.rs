@@ -23,8 +23,8 @@ pub(crate) const FILES: &[&CStr] = &[c"summary", c"regs"];
 
 /// Writes the part of `pipe` in the file at `index` of [`FILES`].
 pub(crate) fn describe(pipe: &Pipe, index: usize, file: &SeqFile) {
-    let rates = pipe.active.lock().as_ref().map(|active| active.rates);
-    let state = if rates.is_some() {
+    let asked_hz = pipe.active.lock().as_ref().map(|active| active.asked_hz);
+    let state = if asked_hz.is_some() {
         "ACTIVE"
     } else {
         "DISABLED"
@@ -34,8 +34,8 @@ pub(crate) fn describe(pipe: &Pipe, index: usize, file: &SeqFile) {
         seq_print!(file, "Video Port{}: {}\n", pipe.share.port, state);
     }
     match index {
-        0 => summary(pipe, rates.map(|rates| rates.wanted), file),
-        _ if rates.is_some() => registers(pipe, file),
+        0 => summary(pipe, asked_hz, file),
+        _ if asked_hz.is_some() => registers(pipe, file),
         _ => (),
     }
 }

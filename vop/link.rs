@@ -13,6 +13,7 @@ use kms::mode::{
     Mode, //
 };
 use lcd::{
+    clock::Ceiling,
     format::Swap,
     graph,
     lvds::Channels,
@@ -48,6 +49,7 @@ pub(crate) struct Link {
     /// The number of the VOP's endpoint, which tells two outputs of one kind apart.
     pub(crate) endpoint: u32,
     pub(crate) limits: &'static VideoPort,
+    pub(crate) ceiling: Ceiling,
     pub(crate) swap: Swap,
     /// The bit in the GRF that inverts dclk at the pin.
     pub(crate) pad_invert: Option<(Grf, grf::Field)>,
@@ -71,6 +73,7 @@ impl Link {
             output,
             endpoint: graph::remote(&route.endpoint).map_or(0, |end| graph::id(&end)),
             limits: route.limits,
+            ceiling: Ceiling::of(route),
             swap: Swap::parse(&panel),
             pad_invert: None,
         })
@@ -121,7 +124,7 @@ impl Link {
 
     /// Returns the timing that the VOP makes for `mode`.
     pub(crate) fn timing(&self, mode: &Mode) -> Timing {
-        let mut timing = support::mode::to_timing(mode);
+        let mut timing = self.limits.widen(support::mode::to_timing(mode));
         // The end of a frame is known by the interrupt of the line after it. An MCU panel does
         // not see the porches.
         if self.mcu().is_some() {

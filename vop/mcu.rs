@@ -340,7 +340,7 @@ impl Pipe {
         let (for_commands, for_pixels) =
             (mcu.held(&strobes, true)?, mcu.held(&config.strobes, false)?);
         let command_khz = config.bypass.and_then(|bypass| bypass.dclk_khz);
-        let set_rate = |hz| command_khz.map_or(Ok(()), |_| self.dclk().set_rate(hz));
+        let set_rate = |hz| command_khz.map_or(Ok(()), |_| self.dclk().divide_to(hz));
 
         // Commands may go out in the porch, but not change the clock or the cycle that time it.
         if config.bypass.is_some() {
@@ -355,7 +355,7 @@ impl Pipe {
             })
         });
         let left = self.access(|regs, _| regs.set(for_pixels));
-        talked.and(left).and(set_rate(active.rates.offered))
+        talked.and(left).and(set_rate(active.dclk.hz))
     }
 
     /// Changes the engine, and lets out a frame if that has made one due.

@@ -10,6 +10,11 @@ use crate::{
         Power,
         FRAME_TIMEOUT_MS, //
     },
+    dclk::{
+        Dclk,
+        Deal,
+        Tuned, //
+    },
     debug,
     image::Image,
     interrupt::Armed,
@@ -37,10 +42,6 @@ use kernel::{
     time::Delta, //
 };
 use kms::{
-    clk::{
-        Clock,
-        Running, //
-    },
     drm::{
         self,
         Builder,
@@ -58,11 +59,17 @@ use kms::{
     timer::Timer, //
 };
 use lcd::{
-    num::Milli,
+    clock::{
+        Plan,
+        Wish, //
+    },
     refuse,
     route::Route,
     BusFormat,
+    Finding,
     Place,
+    Severity,
+    Sink,
     Timing, //
 };
 use support::{
@@ -70,22 +77,11 @@ use support::{
     Node, //
 };
 
-/// The clock tree may miss a rate by one part in this many.
-const CLOCK_TOLERANCE: u32 = 20;
-
-/// The rates of dclk, in Hz.
-#[derive(Clone, Copy)]
-pub(crate) struct Rates {
-    /// What the mode calls for.
-    pub(crate) wanted: u32,
-    /// The nearest that the clock tree offers.
-    pub(crate) offered: u32,
-}
-
 /// What a pipe holds while it is on.
 pub(crate) struct Active {
-    pub(crate) rates: Rates,
-    _dclk: Running,
+    /// The dclk that the mode calls for.
+    pub(crate) asked_hz: u32,
+    pub(crate) dclk: Tuned,
     _power: Power,
 }
 
@@ -111,6 +107,7 @@ pub(crate) struct Pipe {
     pub(crate) controller: Arc<Controller>,
     pub(crate) share: Share,
     pub(crate) link: Link,
+    deal: Arc<Deal>,
     refusals: Refusals,
     /// The MCU engine's.
     pub(crate) timer: Arc<Timer>,
@@ -123,7 +120,12 @@ pub(crate) struct Pipe {
 }
 
 impl Pipe {
-    pub(crate) fn new(controller: Arc<Controller>, share: Share, link: Link) -> Result<Arc<Self>> {
+    pub(crate) fn new(
+        controller: Arc<Controller>,
+        share: Share,
+        link: Link,
+        deal: Arc<Deal>,
+    ) -> Result<Arc<Self>> {
         let timer = mcu::timer(&controller, share)?;
         let this = pin_init!(Self {
             timer,
@@ -131,6 +133,7 @@ impl Pipe {
             controller,
             share,
             link,
+            deal,
             active <- new_mutex!(None),
             picture <- new_mutex!(Picture::default()),
         });
@@ -162,7 +165,7 @@ impl Pipe {
         &self.controller.events[self.share.port]
     }
 
-    pub(crate) fn dclk(&self) -> &Clock {
+    pub(crate) fn dclk(&self) -> &Dclk {
         &self.controller.dclks[self.share.port]
     }
 
@@ -200,32 +203,17 @@ impl Pipe {
         .map(drop)
     }
 
-    /// Checks a timing against the port and its clock, and says once why it is refused.
-    fn check_timing(&self, timing: &Timing, format: BusFormat) -> lcd::Result<Rates> {
-        let sink = &mut &self.refusals;
-        let periods = self.link.periods(format);
-        let khz = timing.clock_khz().saturating_mul(periods);
-        self.link.limits.check_mode(timing, khz, sink)?;
-
-        // DRM drops what is below 1 kHz and most clocks round down, so a rate that the tree gives
-        // exactly may be found only from above.
-        let wanted = khz.saturating_mul(1000);
-        let rates = [wanted, wanted.saturating_add(999 * periods)]
-            .map(|hz| self.dclk().round_rate(hz).unwrap_or(0));
-        let offered = rates
-            .into_iter()
-            .min_by_key(|hz| hz.abs_diff(wanted))
-            .unwrap_or(0);
-        if offered.abs_diff(wanted) > wanted / CLOCK_TOLERANCE {
-            let (wanted, offered) = (Milli(khz), Milli(offered / 1000));
-            return refuse!(
-                sink,
-                Place::setting("clock-frequency"),
-                "needs a dclk of {wanted} MHz, and the nearest that the clock tree makes is {offered} MHz",
-                "choose a rate within 5% of one that it makes, or give dclk another parent"
-            );
-        }
-        Ok(Rates { wanted, offered })
+    /// Checks a timing against the port, and chooses its dclk.
+    fn check_timing(
+        &self,
+        timing: &Timing,
+        format: BusFormat,
+        sink: &mut dyn Sink,
+    ) -> lcd::Result<(Wish, Plan)> {
+        let (limits, periods) = (self.link.limits, self.link.periods(format));
+        limits.check_mode(timing, timing.clock_khz().saturating_mul(periods), sink)?;
+        let wish = Wish::new(limits.name, timing, periods, &self.link.ceiling);
+        Ok((wish, self.dclk().plan(&self.deal, &wish, sink)?))
     }
 
     /// Says once why a layer is too wide. Clients try planes out, so their other faults are quiet.
@@ -244,18 +232,19 @@ impl Pipe {
         }
     }
 
-    fn start(&self, update: &Update, (setup, rates): &(Image, Rates)) -> Result {
+    fn start(&self, update: &Update, start: &Start) -> Result {
         let (port, signal) = (self.share.registers(), &update.shown.signal);
         let mut active = self.active.lock();
+        // The power domain would run the clock while it is being set up.
+        let dclk =
+            (self.dclk()).start(&self.deal, &start.wish, &start.plan, &mut &self.refusals)?;
         let _power = self.controller.power_on()?;
-        self.dclk().set_rate(rates.offered)?;
-        let _dclk = self.dclk().enable()?;
         if let Some((grf, field)) = &self.link.pad_invert {
             grf.write(&[field.flag(signal.invert_clock)])?;
         }
 
         self.access(|regs, state| {
-            regs.apply(setup);
+            regs.apply(&start.setup);
             regs.apply(&update.windows);
             self.prepare_bus(regs);
             for bus in self.share.layout.buses() {
@@ -272,8 +261,8 @@ impl Pipe {
             regs.set(port.standby.flag(false));
         })?;
         *active = Some(Active {
-            rates: *rates,
-            _dclk,
+            asked_hz: start.wish.hz,
+            dclk,
             _power,
         });
         self.take_bus(signal)
@@ -322,7 +311,13 @@ impl drm::Pipe for Pipe {
         let format = format
             .and_then(BusFormat::from_code)
             .unwrap_or(BusFormat::Rgb888);
-        self.check_timing(&self.link.timing(mode), format)
+        // A rate that is off is worth a word only for a mode that is set.
+        let mut errors = |finding: &Finding<'_>| {
+            if finding.severity == Severity::Error {
+                (&self.refusals).report(finding);
+            }
+        };
+        self.check_timing(&self.link.timing(mode), format, &mut errors)
             .map(drop)
             .map_err(|_| Rejection::Bad)
     }
@@ -333,13 +328,13 @@ impl drm::Pipe for Pipe {
 
         let mut start = None;
         if scene.modeset {
-            let rates = self
-                .check_timing(&signal.timing, signal.format)
+            let (wish, plan) = self
+                .check_timing(&signal.timing, signal.format, &mut &self.refusals)
                 .map_err(support::refused)?;
             let mut setup = Image::default();
             share.registers().set_up(&mut setup, &signal)?;
             layout.set_up(&mut setup, share, &signal)?;
-            start = Some((setup, rates));
+            start = Some(Start { setup, wish, plan });
         }
         for layer in scene.layers {
             self.check_width(layer).map_err(support::refused)?;
@@ -378,16 +373,30 @@ impl drm::Pipe for Pipe {
     }
 }
 
+/// What only a mode set needs.
+struct Start {
+    setup: Image,
+    wish: Wish,
+    plan: Plan,
+}
+
 /// The register values of one commit.
 struct Update {
     pipe: Arc<Pipe>,
-    /// What only a mode set needs.
-    start: Option<(Image, Rates)>,
+    start: Option<Start>,
     windows: Image,
     shown: Shown,
 }
 
 impl drm::Update for Update {
+    fn adjusted_mode(&self) -> Option<Mode> {
+        let Start { wish, plan, .. } = self.start.as_ref()?;
+        Some(support::mode::from_timing(&Timing {
+            clock_hz: plan.hz.checked_div(wish.periods)?,
+            ..self.shown.signal.timing
+        }))
+    }
+
     fn enable(&self, gamma: Gamma<'_>) -> Result {
         let pipe = &self.pipe;
         if let Err(error) = pipe.start(self, self.start.as_ref().ok_or(EINVAL)?) {

@@ -24,6 +24,7 @@ use kernel::{
 };
 
 mod controller;
+mod dclk;
 mod debug;
 mod gamma;
 mod image;

@@ -4,6 +4,7 @@
 
 use crate::{
     controller::Controller,
+    dclk::Deal,
     debug,
     layout::Share,
     link::Link,
@@ -124,6 +125,10 @@ fn bind(dev: &Device<Bound>) -> Result<Registration<'_>> {
         return Err(ENODEV);
     }
 
+    let dclk = (paths.first()).and_then(|path| path.controller.dclks.first());
+    let is_on_bus = |pll: &_| paths.iter().any(|path| path.controller.bus_runs_from(pll));
+    let deal = Deal::new(&node, dclk.ok_or(ENODEV)?, is_on_bus)?;
+
     let mut builder = Builder::new(dev, &INFO, &engines)?;
     for Path {
         route,
@@ -138,7 +143,7 @@ fn bind(dev: &Device<Bound>) -> Result<Registration<'_>> {
             let why = fmt!("this VOP has no window left for it; disable another output");
             return Err(route.port.probe_error(dev, EINVAL, why));
         };
-        let pipe = Pipe::new(controller.clone(), share, link.clone())?;
+        let pipe = Pipe::new(controller.clone(), share, link.clone(), deal.clone())?;
         builder = pipe.add_to(builder, route)?;
     }
     let registration = builder.register()?;

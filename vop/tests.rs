@@ -126,6 +126,7 @@ fn link(output: Output) -> Result<Link> {
         output,
         endpoint: 0,
         limits: limits.ok_or(ENOENT)?,
+        ceiling: Default::default(),
         swap: Swap::default(),
         pad_invert: None,
     })

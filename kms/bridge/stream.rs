@@ -23,6 +23,8 @@ use kernel::sync::Arc;
 pub struct Stream<'a> {
     /// The mode that the CRTC sends.
     pub mode: Mode,
+    /// The pixel clock that it was asked for, which a clock tree seldom makes exactly.
+    pub nominal_khz: u32,
     /// The bus that enters the bridge.
     pub input: BusConfig,
     /// The bus that leaves it.
@@ -54,6 +56,7 @@ impl<'a> Stream<'a> {
         unsafe {
             Self {
                 mode: Mode::from_raw(&(*crtc_state).adjusted_mode),
+                nominal_khz: Mode::from_raw(&(*crtc_state).mode).clock_khz,
                 input: config(&(*state).input_bus_cfg),
                 output: config(&(*state).output_bus_cfg),
                 node: &(*Container::of(bridge)).node,

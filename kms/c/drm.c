@@ -135,6 +135,16 @@ void rkms_crtc_send_event(struct drm_crtc *crtc, struct drm_pending_vblank_event
 	drm_crtc_send_vblank_event(crtc, event);
 }
 
+/* Has @event sent at the next vblank, or now if there will be none. */
+void rkms_crtc_arm_event(struct drm_crtc *crtc, struct drm_pending_vblank_event *event)
+{
+	guard(spinlock_irqsave)(&crtc->dev->event_lock);
+	if (drm_crtc_vblank_get(crtc))
+		drm_crtc_send_vblank_event(crtc, event);
+	else
+		drm_crtc_arm_vblank_event(crtc, event);
+}
+
 bool rkms_wait_for_flip(struct drm_crtc_commit *commit, unsigned int ms)
 {
 	return wait_for_completion_timeout(&commit->flip_done, msecs_to_jiffies(ms));

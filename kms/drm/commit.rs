@@ -101,6 +101,46 @@ unsafe fn wait_for_flips(commit: *mut bindings::drm_atomic_commit) {
     }
 }
 
+/// One of the `drm_atomic_bridge_chain_` functions.
+type Stage = unsafe extern "C" fn(*mut bindings::drm_bridge, *mut bindings::drm_atomic_commit);
+
+/// Takes the bridges of each running CRTC that `commit` sets a mode on through `stages`.
+///
+/// The helpers would also light the panel of a CRTC that has failed to start.
+///
+/// # Safety
+///
+/// `commit` has been swapped in, and its hardware phase is at the point for `stages`.
+unsafe fn switch_bridges(commit: *mut bindings::drm_atomic_commit, stages: [Stage; 2]) {
+    // SAFETY: By the contract. A commit has a slot for each CRTC.
+    let slots = unsafe {
+        slice::from_raw_parts(
+            (*commit).crtcs,
+            (*(*commit).dev).mode_config.num_crtc as usize,
+        )
+    };
+    for stage in stages {
+        for slot in slots.iter().filter(|slot| !slot.ptr.is_null()) {
+            // SAFETY: The slot has one of our CRTCs and its new state.
+            let (crtc, modeset) = unsafe {
+                (
+                    Crtc::from_raw(slot.ptr),
+                    bindings::rkms_crtc_needs_modeset(slot.new_state),
+                )
+            };
+            if !modeset || !crtc.is_running() {
+                continue;
+            }
+            // SAFETY: A running CRTC has its output: the teardown switches it off first, and waits
+            // for the hardware phase.
+            if let Some(first) = unsafe { crtc.output.first_bridge() } {
+                // SAFETY: The check of a mode set has added the states of the bridges to `commit`.
+                unsafe { stage(first.as_raw(), commit) };
+            }
+        }
+    }
+}
+
 /// Writes planes only to CRTCs that are running, since the others have no clock.
 ///
 /// # Safety
@@ -111,8 +151,25 @@ unsafe extern "C" fn tail(commit: *mut bindings::drm_atomic_commit) {
     // hardware phase, so the wait for flips, which may use the driver's objects, belongs in it.
     unsafe {
         let drm = (*commit).dev;
-        bindings::drm_atomic_helper_commit_modeset_disables(drm, commit);
-        bindings::drm_atomic_helper_commit_modeset_enables(drm, commit);
+        switch_bridges(
+            commit,
+            [
+                bindings::drm_atomic_bridge_chain_disable,
+                bindings::drm_atomic_bridge_chain_post_disable,
+            ],
+        );
+        bindings::drm_atomic_helper_commit_crtc_disable(drm, commit);
+        bindings::drm_atomic_helper_update_legacy_modeset_state(drm, commit);
+        bindings::drm_atomic_helper_calc_timestamping_constants(commit);
+        bindings::drm_atomic_helper_commit_crtc_set_mode(drm, commit);
+        bindings::drm_atomic_helper_commit_crtc_enable(drm, commit);
+        switch_bridges(
+            commit,
+            [
+                bindings::drm_atomic_bridge_chain_pre_enable,
+                bindings::drm_atomic_bridge_chain_enable,
+            ],
+        );
         bindings::drm_atomic_helper_commit_planes(drm, commit, bindings::RKMS_ACTIVE_ONLY);
         wait_for_flips(commit);
         bindings::drm_atomic_helper_commit_hw_done(commit);

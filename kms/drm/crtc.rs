@@ -23,7 +23,10 @@ use super::{
 use crate::{
     bindings,
     mcu,
-    mode::BusConfig,
+    mode::{
+        BusConfig,
+        Mode, //
+    },
     of::Node, //
 };
 use core::{
@@ -63,6 +66,8 @@ pub(super) struct Crtc {
     on_demand: bool,
     /// Whether [`Update::enable`] succeeded. Commits of one CRTC run one after the other.
     running: Atomic<bool>,
+    /// Whether it failed. The CRTC then counts as on, with a timer for frames and its bridges off.
+    stalled: Atomic<bool>,
     /// Whether a real frame was counted since the timer last fired.
     counted: Atomic<bool>,
     /// The state of that timer; zero is off.
@@ -78,6 +83,8 @@ pub(super) struct State {
     base: bindings::drm_crtc_state,
     /// What was negotiated at the last mode set.
     pub(super) bus: BusConfig,
+    /// The mode that the bridges asked for then. `adjusted_mode` is what the CRTC makes of it.
+    asked: Mode,
     /// Set by the check of an active state and taken by its flush, so that no state keeps an
     /// object of the driver for longer than its commit.
     update: Option<Arc<dyn Update>>,
@@ -196,6 +203,11 @@ impl Crtc {
             (*self.as_raw()).port = ptr::null_mut();
             *self.parts.get() = None;
         }
+    }
+
+    /// Tells whether the driver has started it.
+    pub(super) fn is_running(&self) -> bool {
+        self.running.load(Relaxed)
     }
 
     /// Counts a frame that the hardware has begun.

@@ -147,6 +147,16 @@ impl Output {
         }
     }
 
+    /// Returns the first bridge.
+    ///
+    /// # Safety
+    ///
+    /// The output is attached, and stays so during the call.
+    pub(super) unsafe fn first_bridge(&self) -> Option<Handle> {
+        // SAFETY: By the contract the encoder is valid. The call returns a reference or null.
+        unsafe { Handle::adopt(bindings::rkms_first_bridge(self.encoder.get())) }
+    }
+
     /// Returns the first bus format of the connector.
     ///
     /// # Safety

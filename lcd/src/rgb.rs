@@ -23,9 +23,15 @@ use crate::{
     Soc,
     Timing, //
 };
-use core::fmt;
+use core::{
+    fmt,
+    ops::RangeInclusive, //
+};
 
 const DATA_SYNC_BYPASS: &str = "rockchip,data-sync-bypass";
+
+/// The refresh rates of RGB panels, in thousandths of a hertz.
+const USUAL_REFRESH: RangeInclusive<u32> = 45_000..=75_000;
 
 /// The property of a VOP that names the D/C line, where the MCU bus has none of its own.
 pub const RS_GPIOS: &str = "mcu-rs-gpios";
@@ -168,6 +174,12 @@ impl Link {
         )
     }
 
+    /// Returns the fastest dclk that the pins take.
+    pub fn max_dclk_khz(&self) -> u32 {
+        let limit = self.mcu.map(|config| config.max_dclk_khz);
+        limit.or(self.data.max_dclk_khz).unwrap_or(u32::MAX)
+    }
+
     /// Checks a mode against the link, and returns its dclk in kHz.
     pub fn check_mode(
         &self,
@@ -180,6 +192,20 @@ impl Link {
         }
         let cycles = format.cycles();
         let dclk_khz = timing.clock_khz().saturating_mul(cycles);
+        let (refresh, divided) = (
+            timing.refresh_millihertz(),
+            timing.refresh_millihertz() / cycles.max(1),
+        );
+        if refresh > *USUAL_REFRESH.end() && USUAL_REFRESH.contains(&divided) {
+            let (refresh, meant) = (Milli(refresh), timing.clock_hz / cycles.max(1));
+            caution!(
+                sink,
+                Place::setting("clock-frequency"),
+                "gives {refresh} Hz, {cycles} times a usual rate, so it may be the dclk of {format}, \
+                 as vendor kernels up to 6.1 took it",
+                "if so, write the pixel rate: clock-frequency = <{meant}>"
+            );
+        }
         match self.data.max_dclk_khz {
             Some(max_khz) if dclk_khz > max_khz => {
                 let (name, dclk, max) = (self.soc.name, Milli(dclk_khz), Milli(max_khz));

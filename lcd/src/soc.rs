@@ -77,6 +77,8 @@ pub struct VideoPort {
     pub max_width: u32,
     /// The tallest picture. Portrait panels may be as tall as the rated landscape mode is wide.
     pub max_height: u32,
+    /// The width of a line is a multiple of this.
+    pub width_step: u32,
     /// The largest value of a timing register field.
     pub max_total: u32,
     /// The fastest dclk, where one is known.
@@ -227,6 +229,13 @@ impl Soc {
 }
 
 impl VideoPort {
+    /// Returns `timing` with a width that this port can make. The porches and the clock stay.
+    pub fn widen(&self, mut timing: Timing) -> Timing {
+        let wider = timing.h.active.checked_next_multiple_of(self.width_step);
+        timing.h.active = wider.unwrap_or(timing.h.active);
+        timing
+    }
+
     /// Checks a mode against the size, register field and clock limits of this port.
     ///
     /// `dclk_khz` is what the link needs: the pixel clock, times the cycles of a serial format,

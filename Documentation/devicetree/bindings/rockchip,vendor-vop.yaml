@@ -97,7 +97,7 @@ properties:
     minItems: 3
     maxItems: 6
     items:
-      pattern: "^([adh]clk_vop|[ah]clk|dclk_vp[0-2]|pll_hdmiphy0)$"
+      pattern: "^([adh]clk_vop|[ah]clk|dclk_vp[0-2]|pll_hdmiphy0|aclk_top_vio|aclk_vo_pre)$"
 
   resets:
     minItems: 1

@@ -92,7 +92,8 @@ unsafe extern "C" fn duplicate_state(
     // SAFETY: The CRTC is locked, and has had a `State` since before the device was registered.
     unsafe {
         bindings::__drm_atomic_helper_crtc_duplicate_state(crtc, &mut state.base);
-        state.bus = (*(*crtc).state.cast::<State>()).bus;
+        let old = (*crtc).state.cast::<State>();
+        (state.bus, state.asked) = ((*old).bus, (*old).asked);
     }
     KBox::into_raw(state).cast()
 }
@@ -212,13 +213,21 @@ unsafe extern "C" fn check(
             )
         };
 
+        // Only then have the helpers and the bridges made the adjusted mode anew.
+        if state.base.mode_changed() || state.base.connectors_changed() {
+            state.asked = Mode::from_raw(&state.base.adjusted_mode);
+        }
+
         // A sleeping display is checked too, so that waking it cannot fail.
         let update = this.parts().ok_or(ENODEV)?.pipe.clone().check(&Scene {
-            mode: Mode::from_raw(&state.base.adjusted_mode),
+            mode: state.asked,
             bus: state.bus,
             modeset,
             layers: &layers,
         })?;
+        if let Some(mode) = update.adjusted_mode() {
+            mode.adjust(&mut state.base.adjusted_mode);
+        }
         state.update = state.base.active.then_some(update);
         Ok(0)
     })
@@ -244,10 +253,9 @@ unsafe extern "C" fn enable(
     let (Some(parts), Some(update)) = (this.parts(), update) else {
         return;
     };
-    if update.enable(gamma).is_err() {
-        return;
-    }
-    this.running.store(true, Relaxed);
+    let running = update.enable(gamma).is_ok();
+    this.running.store(running, Relaxed);
+    this.stalled.store(!running, Relaxed);
     let config = bindings::drm_vblank_crtc_config {
         offdelay_ms: VBLANK_OFF_DELAY_MS,
         disable_immediate: false,
@@ -280,6 +288,11 @@ unsafe extern "C" fn flush(
     let Some(parts) = this.parts() else {
         return;
     };
+    // Clients pace themselves by these events, so they come at the mode's rate all the same.
+    if this.stalled.load(Relaxed) && !event.is_null() {
+        // SAFETY: The event is of this CRTC, and no longer in the state.
+        return unsafe { bindings::rkms_crtc_arm_event(crtc, event) };
+    }
     // SAFETY: The event is of this CRTC, and no longer in the state.
     let flip = unsafe { parts.vblank.arm(this, event) };
     if let Some(update) = update.filter(|_| this.running.load(Relaxed)) {
@@ -296,8 +309,11 @@ unsafe extern "C" fn disable(
 ) {
     // SAFETY: By the contract.
     let this = unsafe { Crtc::from_raw(crtc) };
-    if let Some(parts) = this.parts().filter(|_| this.running.load(Relaxed)) {
-        this.running.store(false, Relaxed);
+    let (running, stalled) = (
+        this.running.xchg(false, Relaxed),
+        this.stalled.xchg(false, Relaxed),
+    );
+    if let Some(parts) = this.parts().filter(|_| running || stalled) {
         parts.vblank.detach();
         // SAFETY: The CRTC is valid.
         unsafe { bindings::drm_crtc_vblank_off(crtc) };
@@ -305,7 +321,9 @@ unsafe extern "C" fn disable(
             // SAFETY: The CRTC is valid, and its timer was started.
             unsafe { bindings::drm_crtc_vblank_cancel_timer(crtc) };
         }
-        parts.pipe.disable();
+        if running {
+            parts.pipe.disable();
+        }
     }
 
     // SAFETY: As in `flush()`, which does not run for a CRTC that stays off.
@@ -327,8 +345,9 @@ unsafe extern "C" fn enable_vblank(crtc: *mut bindings::drm_crtc) -> c_int {
     // SAFETY: By the contract.
     let this = unsafe { Crtc::from_raw(crtc) };
     from_result(|| {
-        this.parts().ok_or(ENODEV)?.pipe.set_vblank(true);
-        if this.on_demand && this.timer.xchg(TIMER_WANTED, Relaxed) == TIMER_OFF {
+        let (parts, stalled) = (this.parts().ok_or(ENODEV)?, this.stalled.load(Relaxed));
+        parts.pipe.set_vblank(!stalled);
+        if (this.on_demand || stalled) && this.timer.xchg(TIMER_WANTED, Relaxed) == TIMER_OFF {
             // SAFETY: The CRTC is valid.
             to_result(unsafe { bindings::drm_crtc_vblank_start_timer(crtc) })?;
         }

@@ -59,6 +59,7 @@ const fn port(name: &'static str, max_size: u32, max_total: u32) -> VideoPort {
         name,
         max_width: max_size,
         max_height: max_size,
+        width_step: 1,
         max_total,
         max_dclk_khz: None,
         outputs: ANY,
@@ -70,6 +71,13 @@ const fn vp(name: &'static str, size: u32, mhz: u32, outputs: &'static [Interfac
         max_dclk_khz: Some(mhz * 1000),
         outputs,
         ..port(name, size, FIELD_13)
+    }
+}
+
+const fn by_fours(port: VideoPort) -> VideoPort {
+    VideoPort {
+        width_step: 4,
+        ..port
     }
 }
 
@@ -264,9 +272,9 @@ static RK3568: Soc = Soc {
     vops: &[vop(
         &["rk3568-vop", "rk3566-vop"],
         &[
-            vp("vp0", 4096, 600, &[Interface::Dsi]),
-            vp("vp1", 2048, 200, &[Interface::Dsi, Interface::Lvds]),
-            vp("vp2", 1920, 150, &[Interface::Lvds, Interface::Rgb]),
+            by_fours(vp("vp0", 4096, 600, &[Interface::Dsi])),
+            by_fours(vp("vp1", 2048, 200, &[Interface::Dsi, Interface::Lvds])),
+            by_fours(vp("vp2", 1920, 150, &[Interface::Lvds, Interface::Rgb])),
         ],
     )],
     rgb: rgb(PARALLEL, None),

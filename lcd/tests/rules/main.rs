@@ -2,6 +2,7 @@
 
 //! The rules of `lcd`, on small trees with the guides' figures.
 
+mod clock;
 mod dsi;
 mod fixture;
 mod mcu;

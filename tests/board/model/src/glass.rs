@@ -7,7 +7,8 @@
 
 use crate::hw::{Backlight, Pin, Supply};
 use crate::signal::{Axis, Timing};
-use crate::{Dark, Hw, Node};
+use crate::{Dark, Hw, Node, Shown};
+use std::rc::Rc;
 
 /// One of a panel's timings.
 #[derive(Clone, Copy, Debug)]
@@ -174,18 +175,29 @@ impl Glass {
         }
     }
 
+    /// Takes from the picture of `shown` what pads its lines.
+    pub fn crop(&self, mut shown: Shown) -> Shown {
+        let timing = shown.signal.as_ref().map(|signal| signal.setup.timing);
+        let mode = timing.and_then(|timing| self.lock(&timing).ok()?);
+        if let Some(width) = mode.map(|mode| mode.timing.h.active) {
+            let draw = shown.draw;
+            shown.draw = Rc::new(move |hw| draw(hw).left(width));
+        }
+        shown
+    }
+
     /// Returns the mode that `timing` is, or why the panel cannot lock to it.
     ///
     /// The visible size must match; a panel follows the data enable signal through other porches.
-    /// One whose node has no timings takes anything.
+    /// It ignores what pads its line to a multiple of 4 pixels. One whose node has no timings takes
+    /// anything.
     pub fn lock(&self, timing: &Timing) -> Result<Option<&Mode>, Dark> {
-        let size = |timing: &Timing| (timing.h.active, timing.v.active);
+        let fits = |own: &Timing| {
+            let widths = [own.h.active, own.h.active.next_multiple_of(4)];
+            widths.contains(&timing.h.active) && own.v.active == timing.v.active
+        };
         let exact = self.modes.iter().find(|mode| mode.timing == *timing);
-        match exact.or(self
-            .modes
-            .iter()
-            .find(|mode| size(&mode.timing) == size(timing)))
-        {
+        match exact.or(self.modes.iter().find(|mode| fits(&mode.timing))) {
             None if !self.modes.is_empty() => Err(format!(
                 "it has no {}x{} mode",
                 timing.h.active, timing.v.active

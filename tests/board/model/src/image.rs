@@ -31,6 +31,19 @@ impl Image {
         self
     }
 
+    /// Returns the first `width` pixels of each line.
+    pub fn left(mut self, width: u32) -> Self {
+        if width < self.width {
+            let lines = self.pixels.chunks(self.width as usize);
+            self.pixels = lines
+                .flat_map(|line| &line[..width as usize])
+                .copied()
+                .collect();
+            self.width = width;
+        }
+        self
+    }
+
     /// Returns whether every pixel is black.
     pub fn is_black(&self) -> bool {
         self.pixels.iter().all(|&pixel| pixel == [0; 3])

@@ -198,7 +198,7 @@ impl Output for Panel {
             ("brightness", self.glass.brightness(hw).into()),
         ];
         shown.draw = Rc::new(self.painter(signal, mappings, sent));
-        Ok(shown)
+        Ok(self.glass.crop(shown))
     }
 
     fn describe(&self, hw: &Hw, entry: &mut Map<String, Value>) {

@@ -177,7 +177,7 @@ impl Output for Panel {
             ("polarity", polarity),
             ("brightness", self.glass.brightness(hw).into()),
         ];
-        Ok(shown)
+        Ok(self.glass.crop(shown))
     }
 
     fn commands(&self) -> Vec<Command> {

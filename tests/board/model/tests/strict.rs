@@ -47,6 +47,7 @@ fn tree() -> Node {
     vop.set_cells("reg", &[VOP as u32, 0xefc]);
     vop.set_cells("clocks", &[cru, 0, cru, 1, cru, 2]);
     vop.set_string("clock-names", "aclk_vop\0dclk_vop\0hclk_vop");
+    vop.set_cells("board,dclk-parent-hz", &[100_000_000]);
     vop.set_cells("power-domains", &[power, 0]);
     vop.set_cells("iommus", &[mmu.phandle()]);
     let rgb = root.add("rgb");
@@ -174,6 +175,15 @@ fn standby_takes_effect_at_the_end_of_the_frame() {
             assert_eq!(bench.violations(), expected);
         }
     }
+}
+
+#[test]
+fn dclk_keeps_its_rate_during_a_frame() {
+    let mut bench = Bench::lit();
+    let dclk = bench.board.hw.clock_named("vop.dclk_vop").unwrap();
+    bench.board.hw.set_rate(dclk, 2_000_000);
+    bench.board.settle();
+    assert_eq!(bench.violations(), ["rate-changed"]);
 }
 
 #[test]

@@ -14,7 +14,8 @@ fn own_soc(soc: &str) -> Option<(&'static str, &'static [Link])> {
     const PINS: &[Link] = &[Rgb, Spi, Mcu];
     const NO_LVDS: &[Link] = &[Rgb, Spi, Mcu, Dsi];
     Some(match soc {
-        "px30" | "rk3326" | "rk3358" => ("px30", ALL),
+        "px30" => ("px30", ALL),
+        "rk3326" | "rk3358" => ("rk3326", ALL),
         "rk1808" => ("rk1808", PINS),
         "rk3126" => ("rk3126", ALL),
         "rk3128" => ("rk3128", ALL),
@@ -48,6 +49,11 @@ pub(crate) fn home(record: &Record, link: Link) -> &'static str {
         (_, Link::Dsi) if record.soc.as_deref() == Some("rk3588") && !record.is_dual() => "rk3576",
         _ => "rk3399",
     }
+}
+
+/// Returns an overlay that has `board` give up what the panel of `rig` needs.
+pub(crate) fn make_room(_board: &str, _rig: &Rig) -> String {
+    "&{/} { };".into()
 }
 
 /// Something that is true of a record, and keeps it dark.

@@ -10,7 +10,7 @@ mod rig;
 use hardware::Obstacle;
 use record::Record;
 use rig::{steps::assert_steps, Link, Rig};
-use scenarios::{corpus_records, parallel, quantise, smpte, top, Run};
+use scenarios::{corpus_records, parallel, quantise, smpte, top, Blob, Run};
 use std::collections::BTreeMap;
 use std::{env, fs};
 
@@ -21,7 +21,9 @@ fn records() -> Option<Vec<(String, Record)>> {
 }
 
 /// Fails unless the run showed the bars in the record's mode, after exactly the vendor's steps.
-fn assert_lit(run: &Run, record: &Record, rig: &Rig) {
+///
+/// Returns how far the dclk is off, in percent.
+fn assert_lit(run: &Run, record: &Record, rig: &Rig) -> f64 {
     assert!(run.ok, "{}", run.summary());
     let (output, timing) = (&run.report.outputs[0], record.timing());
     for (axis, part, name) in [
@@ -34,7 +36,16 @@ fn assert_lit(run: &Run, record: &Record, rig: &Rig) {
         ("v", "sync", "vsync-len"),
         ("v", "back", "vback-porch"),
     ] {
-        assert_eq!(output["timing"][axis][part], timing[name], "{name}");
+        let step = if name == "hactive" && rig.soc.starts_with("rk356") && rig.soc != "rk3562" {
+            4
+        } else {
+            1
+        };
+        assert_eq!(
+            output["timing"][axis][part],
+            timing[name].next_multiple_of(step),
+            "{name}"
+        );
     }
     // The older form of MCU panel gives the dclk itself, as an RGB panel does.
     let periods = match rig.link {
@@ -43,12 +54,12 @@ fn assert_lit(run: &Run, record: &Record, rig: &Rig) {
     };
     let serial = record.cells.get("bus-format") == Some(&0x101c);
     let factor = periods * if serial { 3 } else { 1 };
-    let error = output.dclk_hz.abs_diff(timing["clock-frequency"] * factor);
-    assert!(error < 1000 * factor, "the dclk is {} Hz", output.dclk_hz);
+    let asked = (timing["clock-frequency"] * factor) as f64;
 
     let bars = smpte(output.width, output.height);
     run.assert_picture(&output.name, &quantise(&bars, hardware::depth(record)));
     assert_steps(run, output, &rig.steps());
+    (output.dclk_hz as f64 / asked - 1.0).abs() * 100.0
 }
 
 /// Fails unless the panel stayed dark for one of `obstacles`, and returns that one's row.
@@ -77,10 +88,11 @@ fn assert_rkpanel_agrees(run: &Run, rig: &Rig, obstacles: &[Obstacle]) {
     let (output, mode) = (&run.report.outputs[0], verdict.panels[0].mode.as_ref());
     let mode = mode.expect("rkpanel has a mode");
     assert_eq!((mode.width, mode.height), (output.width, output.height));
-    // DRM keeps a pixel clock in whole kilohertz.
-    let step = output.dclk_hz / u64::from(mode.clock_hz / 1000);
-    assert!(mode.dclk_hz.unwrap().abs_diff(output.dclk_hz) <= step);
-    assert!((mode.refresh_hz - output.refresh_hz).abs() < 0.02);
+    // Nothing is known of RK1808's clocks.
+    if rig.soc != "rk1808" {
+        assert_eq!(mode.achieved_dclk_hz, Some(output.dclk_hz));
+        assert!((mode.achieved_refresh_hz.unwrap() - output.refresh_hz).abs() < 0.02);
+    }
     let (foretold, achieved) = (mode.lane_mbps, output.lane_mbps);
     let error = foretold.unwrap_or(0.0) - achieved.unwrap_or(0.0);
     assert!(error.abs() < 0.1, "{foretold:?} != {achieved:?} Mbit/s");
@@ -112,17 +124,90 @@ fn every_record_lights_as_on_a_vendor_kernel_or_is_refused_for_a_true_reason() {
         let rig = record.rig();
         let obstacles = hardware::obstacles(&record, &rig);
         let run = rig.scenario().try_run();
+        let mut error = None;
         let row = if obstacles.is_empty() {
-            assert_lit(&run, &record, &rig);
+            error = Some((rig.soc.clone(), assert_lit(&run, &record, &rig)));
             format!("lit: {}", record.interface)
         } else {
             format!("refused: {}", assert_refused(&run, &rig, &obstacles))
         };
         assert_rkpanel_agrees(&run, &rig, &obstacles);
         println!("{}: {row}", record.id);
-        row
+        (row, error)
     });
+    let (rows, errors): (Vec<_>, Vec<_>) = rows.into_iter().unzip();
     assert_in_manual(rows);
+    assert_clocks(errors.into_iter().flatten());
+}
+
+/// Fails unless the SoCs that retune a PLL come near, and the manual has the figures of each.
+fn assert_clocks(errors: impl Iterator<Item = (String, f64)>) {
+    let mut by_soc = BTreeMap::<String, Vec<f64>>::new();
+    errors.for_each(|(soc, error)| by_soc.entry(soc).or_default().push(error));
+    let mut rows = Vec::new();
+    for (soc, errors) in by_soc {
+        let worst = errors.iter().copied().fold(0.0, f64::max);
+        let near = errors.iter().filter(|&&error| error <= 0.5).count();
+        if [
+            "px30", "rk3326", "rk3399", "rk3562", "rk3566", "rk3568", "rk3576",
+        ]
+        .contains(&&*soc)
+        {
+            assert!(
+                worst <= 2.0 && 4 * near >= 3 * errors.len(),
+                "{soc}: {errors:?}"
+            );
+        }
+        rows.extend(vec![format!("{soc} {near} {worst:.2}%"); errors.len()]);
+    }
+    assert_in_manual(rows);
+}
+
+/// Boots the records of `soc` that light on each of the kernel's `boards`, which keep their own
+/// clocks and pins. Without `RKDRM_HANDHELDS` it takes every eighth.
+fn assert_lit_on(boards: [&str; 2], soc: &str, wanted: impl Fn(&Record) -> bool) {
+    let Some(mut records) = records() else { return };
+    records.retain(|(_, record)| record.soc.as_deref() == Some(soc) && wanted(record));
+    records.retain(|(_, record)| hardware::obstacles(record, &record.rig()).is_empty());
+    if records.is_empty() && env::var_os("RKDRM_RECORDS").is_some() {
+        return;
+    }
+    let all = env::var_os("RKDRM_HANDHELDS").is_some();
+    for (first, board) in boards.into_iter().enumerate() {
+        let tree = Blob::board(board);
+        let chosen = records
+            .iter()
+            .enumerate()
+            .filter(|(n, _)| all || n % 8 == first);
+        let rows = parallel(chosen.map(|(_, (id, record))| (id, record)), |record| {
+            let rig = record.rig();
+            let run = rig
+                .scenario()
+                .dtb(&tree)
+                .overlay(hardware::make_room(board, &rig))
+                .try_run();
+            assert!(assert_lit(&run, record, &rig) <= 2.0);
+            format!("lit on {board}")
+        });
+        if all {
+            assert_in_manual(rows);
+        }
+    }
+}
+
+#[test]
+fn the_rk3566_dsi_records_light_on_handhelds_that_fix_their_pll() {
+    let boards = ["rk3566-powkiddy-rk2023", "rk3566-anbernic-rg353p"];
+    assert_lit_on(boards, "rk3566", |record| record.interface == "dsi");
+}
+
+#[test]
+fn the_rk3326_records_light_on_handhelds() {
+    assert_lit_on(
+        ["rk3326-odroid-go2", "rk3326-anbernic-rg351m"],
+        "rk3326",
+        |_| true,
+    );
 }
 
 #[test]

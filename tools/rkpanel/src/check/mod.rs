@@ -3,6 +3,7 @@
 //! `rkpanel check`: the verdict that the modules would reach, and advice on top of it.
 
 mod advice;
+pub(crate) mod clocks;
 mod report;
 mod rockchipdrm;
 pub mod skeleton;

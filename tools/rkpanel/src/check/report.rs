@@ -67,8 +67,12 @@ pub struct Mode {
     pub clock_hz: u32,
     /// The refresh rate.
     pub refresh_hz: f64,
-    /// The VOP's clock, if the link takes the mode.
+    /// The clock that the VOP asks for, if the link takes the mode.
     pub dclk_hz: Option<u64>,
+    /// The clock that it gets, if that can be foretold.
+    pub achieved_dclk_hz: Option<u64>,
+    /// The refresh rate at that clock.
+    pub achieved_refresh_hz: Option<f64>,
     /// The rate of one DSI lane, as the PHY achieves it.
     pub lane_mbps: Option<f64>,
     /// The rate that the PHY is asked for.
@@ -226,6 +230,9 @@ impl fmt::Display for Report {
             }
             for mode in &panel.modes {
                 writeln!(f, "  mode      {mode}")?;
+                if let Some((dclk, refresh)) = mode.achieved_dclk_hz.zip(mode.achieved_refresh_hz) {
+                    writeln!(f, "  achieved  {refresh:.2} Hz, dclk {dclk} Hz")?;
+                }
             }
             if let Some(ms) = panel.power_on_ms {
                 writeln!(f, "  power-on  {ms} ms")?;

@@ -6,6 +6,7 @@ use lcd::route::{self, Route};
 use lcd::{dsi, format::Swap, graph, lvds, panel::Kind, refuse, rgb};
 use lcd::{BusFormat, Interface, Panel, Place, Quiet, Refused, Sink, Soc, Timing};
 
+use super::clocks::Dclk;
 use super::report::{Findings, Level, Mode, PanelReport, Report};
 use super::{advice, skeleton, wiring};
 use crate::tree::{Node, Tree};
@@ -179,6 +180,7 @@ fn hundredths(value: f64) -> f64 {
 struct Link<'a> {
     route: Route<Node<'a>>,
     wire: Wire,
+    dclk: Dclk,
 }
 
 enum Wire {
@@ -269,7 +271,8 @@ impl<'a> Link<'a> {
         };
         report.route = Some(route.limits.name);
         advice::on_route(&route, findings);
-        Ok(Self { route, wire })
+        let dclk = Dclk::of(&route);
+        Ok(Self { route, wire, dclk })
     }
 
     /// Judges each mode. A refused one is only a warning while another is left.
@@ -345,7 +348,14 @@ impl<'a> Link<'a> {
         }
         let periods = dclk_khz.checked_div(timing.clock_khz()).unwrap_or(0);
         mode.dclk_hz = Some(u64::from(timing.clock_hz) * u64::from(periods));
-        self.route.limits.check_mode(timing, dclk_khz, sink)
+        let sent = self.route.limits.widen(*timing);
+        self.route.limits.check_mode(&sent, dclk_khz, sink)?;
+        if let Some(hz) = self.dclk.predict(&sent, periods, sink)? {
+            let pixel_hz = f64::from(hz) / f64::from(periods);
+            mode.achieved_dclk_hz = Some(hz.into());
+            mode.achieved_refresh_hz = Some(hundredths(pixel_hz / sent.frame_pixels() as f64));
+        }
+        Ok(())
     }
 }
 

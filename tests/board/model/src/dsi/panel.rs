@@ -165,7 +165,7 @@ impl Output for Panel {
             ("channel", video.channel.into()),
             ("brightness", self.glass.brightness(hw).into()),
         ];
-        Ok(shown)
+        Ok(self.glass.crop(shown))
     }
 
     fn commands(&self) -> Vec<Command> {

@@ -62,6 +62,10 @@ impl<'a> VideoPort<'a> {
                 return Err("has its post-scaler's area differ from the visible one");
             }
         }
+        let by_fours = matches!(self.registers.soc, Soc::Rk3566 | Soc::Rk3568);
+        if by_fours && timing.h.active % 4 != 0 {
+            return Err("has a width that is no multiple of 4");
+        }
         if self.get(PRE_SCAN) == 0 {
             return Err("has no pre-scan timing");
         }
