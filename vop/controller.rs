@@ -104,7 +104,7 @@ impl platform::Driver for Driver {
         let (dev, layout) = (pdev.as_ref(), *layout.ok_or(ENODEV)?);
         let controller = Controller::new(pdev, layout)?;
         let power = controller.power_on()?;
-        controller.silence(&power);
+        controller.silence(dev, &power)?;
         kms::irq::request_shared(dev, pdev.irq_by_index(0)?, controller.clone())?;
         // RK3576 has a further line for each port.
         for line in (1..).map_while(|index| pdev.optional_irq_by_index(index).ok()) {

@@ -22,18 +22,26 @@ use kernel::{
     time::Delta, //
 };
 
+/// The lines that stop a VOP.
+const RESETS: [&CStr; 2] = [c"ahb", c"dclk"];
+
 /// How long a reset line is asserted.
 const RESET_PULSE: Delta = Delta::from_micros(20);
 
 impl Controller {
-    /// Turns every interrupt off. The handler would leave one raised that it has not asked for.
-    pub(crate) fn silence(&self, _power: &Power) {
+    /// Takes the VOP out of any reset, and turns every interrupt off. The handler would leave one
+    /// raised that it has not asked for.
+    pub(crate) fn silence(&self, dev: &Device<Bound>, _power: &Power) -> Result {
+        RESETS
+            .iter()
+            .try_for_each(|line| kms::reset::deassert(dev, line))?;
         let ports = self.layout.ports().iter().map(|port| &port.interrupts);
         self.access(|regs, _| {
             for sources in Iterator::chain(ports, self.layout.buses()) {
                 sources.silence(regs);
             }
         });
+        Ok(())
     }
 
     /// Stops each port at the end of its frame, and then resets the VOP if the tree gives the
@@ -57,7 +65,7 @@ impl Controller {
         // Some of this waits in the shadow registers for the first frame of ours.
         self.access(|regs, _| regs.apply(&idle));
 
-        [c"ahb", c"dclk"]
+        RESETS
             .iter()
             .try_for_each(|line| kms::reset::pulse(dev, line, RESET_PULSE))
     }
