@@ -12,7 +12,7 @@ kbuild = $(MAKE) -C $(KDIR) M=$(CURDIR) MO=$(abspath $(OUT))/modules
 overlays := $(wildcard overlays/*/*.dtso)
 overlay_includes := $(shell find overlays -name '*.h' -o -name '*.dtsi' 2>/dev/null)
 
-.PHONY: modules modules_install check-kdir dtbs rust-analyzer demo test lint bench deb clean help
+.PHONY: modules modules_install check-kdir dtbs rust-analyzer demo test handhelds lint bench deb clean help
 .DELETE_ON_ERROR:
 
 modules: check-kdir
@@ -49,6 +49,9 @@ demo bench deb:
 test:
 	@scripts/test $(SUITES)
 
+handhelds:
+	@RKDRM_HANDHELDS=1 scripts/test corpus
+
 lint:
 	@scripts/test lint
 
@@ -65,6 +68,7 @@ help:
 	@echo 'With a toolchain and kernels that they fetch and build themselves:'
 	@echo '  demo             light an RGB and an MCU panel on the virtual board'
 	@echo '  test             run every test, or SUITES="..." (scripts/test --list)'
+	@echo '  handhelds        the corpus suite, with every record on the handhelds too'
 	@echo '  lint             rustfmt, Clippy and shellcheck'
 	@echo '  bench            compare with the C driver of mainline'
 	@echo '  deb              build the Debian packages into $(OUT)/deb'

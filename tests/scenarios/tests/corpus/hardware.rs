@@ -51,11 +51,6 @@ pub(crate) fn home(record: &Record, link: Link) -> &'static str {
     }
 }
 
-/// Returns an overlay that has `board` give up what the panel of `rig` needs.
-pub(crate) fn make_room(_board: &str, _rig: &Rig) -> String {
-    "&{/} { };".into()
-}
-
 /// Something that is true of a record, and keeps it dark.
 pub(crate) struct Obstacle {
     /// Its row in the manual.

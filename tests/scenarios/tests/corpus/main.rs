@@ -181,11 +181,7 @@ fn assert_lit_on(boards: [&str; 2], soc: &str, wanted: impl Fn(&Record) -> bool)
             .filter(|(n, _)| all || n % 8 == first);
         let rows = parallel(chosen.map(|(_, (id, record))| (id, record)), |record| {
             let rig = record.rig();
-            let run = rig
-                .scenario()
-                .dtb(&tree)
-                .overlay(hardware::make_room(board, &rig))
-                .try_run();
+            let run = rig.scenario().dtb(&tree).try_run();
             assert!(assert_lit(&run, record, &rig) <= 2.0);
             format!("lit on {board}")
         });
@@ -226,7 +222,12 @@ fn the_rk3326_records_light_under_mainlines_driver() {
             rig::assert_untouched(&run, &rig);
             return "RK3326, dark under mainline's driver: lvds".into();
         }
-        assert_lit(&run, &record, &rig);
+        if rig.link == Link::Rgb {
+            assert!(run.complaints.contains("TTL mode"), "{}", run.summary());
+            return "RK3326, dark under mainline's driver: rgb".into();
+        }
+        // It takes the nearest rate below.
+        assert!(assert_lit(&run, &record, &rig) <= 2.0);
         format!("RK3326, lit under mainline's driver: {}", record.interface)
     });
     assert_in_manual(rows);
