@@ -209,10 +209,10 @@ impl Mapping {
 impl Drop for Mapping {
     fn drop(&mut self) {
         if self.mapped != 0 {
-            // SAFETY: The domain is valid, and `map()` mapped exactly this range.
-            let unmap =
-                |raw| unsafe { bindings::rkms_iommu_unmap(raw, self.address(), self.mapped) };
-            self.domain.edit(unmap);
+            self.domain.edit(|raw| {
+                // SAFETY: The domain is valid, and `map()` mapped exactly this range.
+                unsafe { bindings::rkms_iommu_unmap(raw, self.address(), self.mapped) }
+            });
         }
         let start = self.span.start;
         self.domain.spans.lock().retain(|span| span.start != start);

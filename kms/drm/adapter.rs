@@ -78,11 +78,11 @@ static PM_OPS: dev_pm_ops = dev_pm_ops {
 
 /// # Safety
 ///
-/// `dev` is bound to the driver of an [`Adapter`], and its lock is held.
-unsafe fn drm_of(dev: *mut bindings::device) -> *mut bindings::drm_device {
+/// `dev` is bound to the driver of an [`Adapter`], and its lock is held for `'a`.
+unsafe fn drm_of<'a>(dev: *mut bindings::device) -> &'a Registration<'a> {
     // SAFETY: By the contract; the data of such a driver is a `Registration`.
     unsafe { Device::<CoreInternal<'_>>::from_raw(dev).drvdata_borrow::<Registration<'_>>() }
-        .as_raw()
+        .get_ref()
 }
 
 /// # Safety
@@ -90,7 +90,7 @@ unsafe fn drm_of(dev: *mut bindings::device) -> *mut bindings::drm_device {
 /// As for [`drm_of`].
 unsafe extern "C" fn suspend(dev: *mut bindings::device) -> c_int {
     // SAFETY: By the contract.
-    unsafe { bindings::drm_mode_config_helper_suspend(drm_of(dev)) }
+    unsafe { bindings::drm_mode_config_helper_suspend(drm_of(dev).as_raw()) }
 }
 
 /// # Safety
@@ -98,7 +98,7 @@ unsafe extern "C" fn suspend(dev: *mut bindings::device) -> c_int {
 /// As for [`drm_of`].
 unsafe extern "C" fn resume(dev: *mut bindings::device) -> c_int {
     // SAFETY: By the contract.
-    unsafe { bindings::rkms_resume(drm_of(dev)) }
+    unsafe { bindings::rkms_resume(drm_of(dev).as_raw()) }
 }
 
 /// # Safety
@@ -106,5 +106,5 @@ unsafe extern "C" fn resume(dev: *mut bindings::device) -> c_int {
 /// As for [`drm_of`].
 unsafe extern "C" fn shutdown(pdev: *mut platform_device) {
     // SAFETY: By the contract.
-    unsafe { bindings::drm_atomic_helper_shutdown(drm_of(&raw mut (*pdev).dev)) }
+    unsafe { drm_of(&raw mut (*pdev).dev) }.shut_down();
 }

@@ -6,6 +6,7 @@
 
 use super::{
     crtc::Crtc,
+    device::Shared,
     framebuffer, //
 };
 use crate::bindings;
@@ -15,7 +16,8 @@ use core::{
 };
 use kernel::{
     device::Device,
-    prelude::*, //
+    prelude::*,
+    sync::atomic::Relaxed, //
 };
 
 /// How long a flip may take before its event is sent regardless.
@@ -45,8 +47,9 @@ unsafe extern "C" fn check(
     // SAFETY: By the contract. A commit has a slot for each CRTC and plane, with both states or
     // neither.
     unsafe {
-        // An fbdev ioctl does not pass the gate, and may have begun before the teardown.
-        if bindings::rkms_drm_dev_is_unplugged(drm) {
+        // An fbdev ioctl does not pass the gate, and may have begun before the teardown. And
+        // clients go on running while the system shuts down.
+        if (*Shared::of(drm)).is_closing.load(Relaxed) {
             let crtcs =
                 slice::from_raw_parts((*commit).crtcs, (*drm).mode_config.num_crtc as usize);
             let mut changed = crtcs.iter().filter(|crtc| !crtc.ptr.is_null());

@@ -36,7 +36,13 @@ use kernel::{
     },
     prelude::*,
     seq_file::SeqFile,
-    sync::Arc,
+    sync::{
+        atomic::{
+            Atomic,
+            Relaxed, //
+        },
+        Arc, //
+    },
     time::{
         delay::fsleep,
         Delta, //
@@ -60,7 +66,7 @@ pub struct DriverInfo {
 /// # Invariants
 ///
 /// Every device that has [`file::OPERATIONS`] is the `drm` of a `Shared`. Once it is registered,
-/// only `domain` changes, to `None`, in the teardown.
+/// only `is_closing` changes, and `domain`, to `None`, in the teardown.
 #[repr(C)]
 pub(super) struct Shared {
     drm: bindings::drm_device,
@@ -72,6 +78,9 @@ pub(super) struct Shared {
     pub(super) domain: Option<Arc<Domain>>,
     pub(super) color_key: *mut bindings::drm_property,
     pub(super) on_demand: bool,
+    /// Whether the teardown or the system's shutdown has begun, so that no CRTC may come on. The
+    /// locks of the last commit order it.
+    pub(super) is_closing: Atomic<bool>,
 }
 
 impl Shared {
@@ -266,8 +275,10 @@ impl Registration<'_> {
         self.drm
     }
 
-    /// Turns every pipe off, and waits for any commit that is in progress.
-    fn shut_down(&self) {
+    /// Turns every pipe off for good, and waits for any commit that is in progress.
+    pub(super) fn shut_down(&self) {
+        // SAFETY: The device is valid, and one of ours.
+        unsafe { &(*Shared::of(self.drm)).is_closing }.store(true, Relaxed);
         // The commit can fail, for want of memory or on a signal, and the teardown cannot.
         // SAFETY: The device is valid and has its states.
         while unsafe { bindings::rkms_disable_all(self.drm) } != 0 {
@@ -279,10 +290,10 @@ impl Registration<'_> {
 impl Drop for Registration<'_> {
     fn drop(&mut self) {
         let (drm, shared) = (self.drm, Shared::of(self.drm));
-        // SAFETY: By the type invariant. Unplugging ends sysfs and debugfs, and has the atomic
-        // check refuse to turn a CRTC on. The gate then waits for the ioctls that had begun, and
-        // the last commit for those before it. After that only the closing of fbdev can reach the
-        // bridges, to lock them, and it takes the connection lock first.
+        // SAFETY: By the type invariant. Unplugging ends sysfs and debugfs. The gate then waits for
+        // the ioctls that had begun, and the last commit for those before it; no later one can turn
+        // a CRTC on. After that only the closing of fbdev can reach the bridges, to lock them, and
+        // it takes the connection lock first.
         unsafe {
             if self.stage == Stage::Registered {
                 bindings::drm_kms_helper_poll_fini(drm);
