@@ -175,6 +175,7 @@ impl Stress {
                 "wait",
                 &bind,
                 "sleep 500",
+                "sh until [ -e /sys/class/graphics/fb0 ]; do sleep 0.05; done",
                 "sh kmsclient show check",
                 "draw noise:2",
                 "fails flip 1",
