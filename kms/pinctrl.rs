@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The `default` and `sleep` pin states of a device. A state that the tree lacks does nothing.
+//! The pin states of a device. A `default` or `sleep` state that the tree lacks does nothing.
 //!
 //! C header: [`include/linux/pinctrl/consumer.h`](srctree/include/linux/pinctrl/consumer.h)
 
@@ -18,6 +18,14 @@ use kernel::{
     prelude::*,
     sync::aref::ARef, //
 };
+
+/// Selects the state `name` of a device that has no `default` one, until the device is unbound.
+pub fn select(dev: &Device<Bound>, name: &'static CStr) -> Result {
+    // SAFETY: The device is valid and bound, and `name` is a string that the core may keep.
+    to_result(unsafe {
+        bindings::rkms_devm_pinctrl_get_select(raw_device(dev), name.as_char_ptr())
+    })
+}
 
 /// The pins of a device. The driver core frees their states when the device is unbound, and from
 /// then on selecting one fails with `ENODEV`.

@@ -96,7 +96,7 @@ pub(crate) struct Output {
 }
 
 impl Output {
-    /// Takes what the output needs, and changes nothing yet.
+    /// Takes what the output needs, its pins included, and switches nothing on yet.
     pub(crate) fn new(
         pdev: &platform::Device<Bound>,
         soc: &'static Soc,
@@ -119,6 +119,10 @@ impl Output {
             Some(chips) => ttl::Pads::of(dev, &node, chips, sink)?,
             None => None,
         };
+        if lcd::pins::takes_fallback(&node) {
+            let why = fmt!("pinctrl-0: cannot have these pins; the log says who has");
+            pinctrl::select(dev, c"fallback").map_err(|error| node.probe_error(dev, error, why))?;
+        }
         let pins = pinctrl::Pins::of(dev)?;
         let (refusals, dev) = (Refusals::new(dev), ARef::from(dev));
 

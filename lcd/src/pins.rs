@@ -9,7 +9,10 @@ use crate::{
     caution,
     graph,
     refuse,
-    route,
+    route::{
+        self,
+        Route, //
+    },
     tree,
     BusFormat,
     Interface,
@@ -33,6 +36,9 @@ const GPIO: u32 = 0;
 /// The pads of the RGB output besides its data: the clock, both syncs and data enable.
 const CONTROL_PADS: u32 = 4;
 
+/// A pin state with fewer pads than a clock and six data bits is for something else than the bus.
+const NARROWEST_BUS: u32 = 7;
+
 /// The SoCs on which some RGB signals leave by pads of a PHY, which are in no pin group.
 const SHARING: [&str; 7] = [
     "rockchip,rk3126",
@@ -44,7 +50,7 @@ const SHARING: [&str; 7] = [
     "rockchip,rk3368",
 ];
 
-/// The properties that can hold a device's `default` pin state.
+/// The properties that can hold a device's pin states.
 const STATES: [&str; 4] = ["pinctrl-0", "pinctrl-1", "pinctrl-2", "pinctrl-3"];
 
 /// A pad. It displays as in a schematic: `GPIO3_A4`.
@@ -146,15 +152,45 @@ fn bank_number<N: Node>(chip: &N) -> Option<u32> {
     by_alias.or_else(|| Some(banks.position(|bank| bank == *chip)? as u32))
 }
 
-/// Returns the property that holds the `default` pin state of `node`.
-fn default_state<N: Node>(node: &N) -> Option<&'static str> {
-    let index = tree::strings(node, "pinctrl-names").position(|name| name == "default")?;
+/// Returns the property that holds the pin state `wanted` of `node`.
+fn state<N: Node>(node: &N, wanted: &str) -> Option<&'static str> {
+    let index = tree::strings(node, "pinctrl-names").position(|name| name == wanted)?;
     STATES.get(index).copied()
+}
+
+/// Returns the property that holds the pin state in which `node` works.
+fn working_state<N: Node>(node: &N) -> Option<&'static str> {
+    state(node, "default").or_else(|| state(node, "fallback").filter(|_| takes_fallback(node)))
+}
+
+/// Counts the pads that the pin state in `property` of `node` gives another function than GPIO.
+fn muxed<N: Node>(node: &N, property: Option<&str>) -> u32 {
+    property.map_or(0, |property| Claim::of_state(node, property).muxed.len())
+}
+
+/// Counts the pads of an RGB output's bus, if the node of its panel or of its VOP has them.
+fn bus_elsewhere<N: Node>(output: &N) -> Option<u32> {
+    let panel = graph::downstream(output, &mut Quiet).ok();
+    let vop = Route::of(output, &mut Quiet).ok().map(|route| route.vop);
+    let nodes = [panel, vop].into_iter().flatten();
+    let mut counts = nodes.map(|node| muxed(&node, state(&node, "default")));
+    counts.find(|&count| count >= NARROWEST_BUS)
+}
+
+/// Tells whether the driver of an RGB output is to select its `fallback` pin state.
+///
+/// An SoC's overlay puts the output's pads there, for a tree that names them nowhere else. As the
+/// `default` state they would collide with those that many trees put in the panel's node.
+pub fn takes_fallback<N: Node>(output: &N) -> bool {
+    state(output, "fallback").is_some()
+        && state(output, "default").is_none()
+        && Interface::of_output(output) == Some(Interface::Rgb)
+        && bus_elsewhere(output).is_none()
 }
 
 /// Calls `visit` with each property of `node` that takes pads.
 fn visit_claims<N: Node>(node: &N, visit: &mut dyn FnMut(&str, &Claim)) {
-    if let Some(state) = default_state(node) {
+    if let Some(state) = working_state(node) {
         visit(state, &Claim::of_state(node, state));
     }
     for name in node.property_names() {
@@ -201,8 +237,17 @@ fn compare<N: Node>(
     sink: &mut dyn Sink,
 ) {
     let (place, rival) = (Place::property(part, property), tree::path(other));
-    let held = ours.held.first_shared(&theirs.held);
-    if let Some(pad) = held.filter(|_| part != other) {
+    if part == other {
+        // A driver requests its GPIOs after the core has selected its pin state.
+        if let Some(pad) = ours.muxed.first_shared(&theirs.lines) {
+            caution!(
+                sink,
+                place,
+                "{pad} is also in {name}, which makes it a GPIO",
+                "unless the panel does without that signal, move the GPIO to another pad"
+            );
+        }
+    } else if let Some(pad) = ours.held.first_shared(&theirs.held) {
         let _: Result = refuse!(
             sink,
             place,
@@ -213,7 +258,7 @@ fn compare<N: Node>(
         let _: Result = refuse!(
             sink,
             place,
-            "{pad} is also in {name} of {rival}, which makes it a GPIO",
+            "{pad} is also in {name} of {rival}, and cannot be a GPIO too",
             "move that GPIO to another pad, or choose a pin group without this one"
         );
     } else if let Some(pad) = ours.lines.first_shared(&theirs.muxed).filter(|_| both_ways) {
@@ -253,7 +298,7 @@ fn check_conflicts<N: Node>(output: &N, panel: &N, sink: &mut dyn Sink) {
     }
 }
 
-/// Reports an RGB output whose default pin state has too few pads for `panel`.
+/// Reports an RGB output that gets too few pads for `panel`.
 fn check_width<N: Node>(output: &N, panel: &N, sink: &mut dyn Sink) {
     // A tree without GPIO banks is only a sketch of a board.
     let (root, mut has_banks) = (tree::root(output), false);
@@ -263,8 +308,7 @@ fn check_width<N: Node>(output: &N, panel: &N, sink: &mut dyn Sink) {
     if !has_banks {
         return;
     }
-    let state = default_state(output).map(|state| Claim::of_state(output, state));
-    let muxed = state.map_or(0, |state| state.muxed.len());
+    let muxed = muxed(output, working_state(output)) + bus_elsewhere(output).unwrap_or(0);
     let place = Place::property(output, "pinctrl-0");
     if muxed == 0 {
         let _: Result = refuse!(

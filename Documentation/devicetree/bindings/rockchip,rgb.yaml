@@ -44,6 +44,11 @@ properties:
   clock-names:
     const: pclk_lvds
 
+  pinctrl-names:
+    description:
+      The state "fallback" is selected only if neither this node, the panel
+      nor the VOP has the pads of the bus in a "default" state.
+
   power-domains:
     maxItems: 1
 

@@ -50,15 +50,21 @@ fn choose_routes(outputs: &[Node]) {
     }
 }
 
+/// Makes the first pin state of the `rgb` node the default one of `user`.
+fn move_pins(rgb: &Node, user: &Node) {
+    if let Some(groups) = rgb.bytes("pinctrl-0") {
+        user.set_string("pinctrl-names", "default");
+        user.set("pinctrl-0", &groups);
+    }
+}
+
 /// Joins the VOP straight to what is behind the `rgb` node, and gives it the pins.
 fn bypass_rgb(rgb: &Node) -> Option<()> {
     let vop_end = rgb.endpoints(0).first()?.follow("remote-endpoint")?;
     let panel_end = rgb.endpoints(1).first()?.follow("remote-endpoint")?;
     let vop = rgb.endpoints(0).first()?.remote()?;
     join(&vop_end, &panel_end);
-    for name in ["pinctrl-names", "pinctrl-0"] {
-        rgb.bytes(name).inspect(|value| vop.set(name, value));
-    }
+    move_pins(rgb, &vop);
     Some(())
 }
 
@@ -123,9 +129,7 @@ fn through_lvds(rgb: &Node) -> Option<()> {
             false => cut(&input),
         }
     }
-    for name in ["pinctrl-names", "pinctrl-0"] {
-        rgb.bytes(name).inspect(|value| lvds.set(name, value));
-    }
+    move_pins(rgb, &lvds);
     join(&output_port(&lvds)?.add("endpoint"), &panel_end);
     Some(())
 }

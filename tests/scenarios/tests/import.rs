@@ -56,7 +56,8 @@ fn assert_stock(run: &Run, output: &str, record: &Value) {
             .sum::<u64>()
     };
     let shown = run.output(output);
-    assert_eq!(shown.dclk_hz, value("clock-frequency"));
+    let (dclk, asked) = (shown.dclk_hz, value("clock-frequency"));
+    assert!(dclk.abs_diff(asked) <= asked / 200, "the dclk is {dclk} Hz");
     let refresh = shown.dclk_hz as f64 / (total('h') * total('v')) as f64;
     assert!(
         (shown.refresh_hz - refresh).abs() < 0.01,

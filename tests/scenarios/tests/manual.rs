@@ -167,7 +167,7 @@ fn the_panel_of_a_stock_firmware_lights() {
     let Some(corpus) = corpus() else { return };
     let cases = [
         ("rk3326-odroid-go2", "rk3326-dsi-640x480-095277.dtb"),
-        ("rk3568-rock-3a", "rk3568-dsi-800x1280-e8a459.dtb"),
+        ("rk3326-anbernic-rg351m", "rk3326-dsi-720x720-785f1b.dtb"),
     ];
     parallel(cases.map(|case| (case.0, case)), |(tree, file)| {
         let stock = Source::new(corpus.join("stock").join(file)).tree().unwrap();

@@ -87,6 +87,19 @@ fn an_output_without_pins_stays_dark() {
     });
 }
 
+#[test]
+fn the_pins_may_be_in_the_node_of_the_panel_or_of_the_vop() {
+    parallel(["test_rgb", "vop"].map(|node| (node, node)), |node| {
+        let pins =
+            format!(r#"&{node} {{ pinctrl-names = "default"; pinctrl-0 = <&rgb888_pins>; }};"#);
+        let run = Scenario::new("rv1126")
+            .overlay(rgb_panel(320, 240, "") + &pins)
+            .run();
+        run.assert_picture("rgb", &smpte(320, 240));
+        assert_eq!(rig::complaints(&run, "pin"), [""; 0]);
+    });
+}
+
 /// Returns a scenario in which a pad is given function 3 after every driver has got its pins.
 fn losing(rig: &Rig, bank: u32, pin: u32) -> Scenario {
     let group = format!("rockchip,pins = <{bank} {pin} 3 &pcfg_pull_none>;");

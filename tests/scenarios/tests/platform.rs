@@ -11,8 +11,11 @@ use Mode::{S2x8, S3x6, S3x8, P565, P666, P888};
 const WIDTH: u32 = 64;
 const HEIGHT: u32 = 48;
 
-/// 60 Hz, in a raster of 160x125.
-const CLOCK: u64 = 1_200_000;
+/// The pixels of a frame, blanking included.
+const RASTER: u64 = 480 * 125;
+
+/// What every case asks for. Each SoC comes within 1.5% of it, and no format is past a limit.
+const DCLK: u64 = 36_000_000;
 
 /// The periods of dclk in a cycle of the MCU bus.
 const MCU_CYCLE: u64 = 6;
@@ -132,6 +135,11 @@ impl Case {
         }
     }
 
+    /// Returns the periods of dclk in a pixel.
+    fn periods(&self) -> u64 {
+        self.format.cycles * if self.mcu == Mcu::No { 1 } else { MCU_CYCLE }
+    }
+
     fn named(self) -> (String, Self) {
         let (Row { soc, source, .. }, format) = (self.row, self.format.name);
         (
@@ -148,10 +156,11 @@ impl Case {
             enable-gpios = <&gpio0 RK_PA5 GPIO_ACTIVE_HIGH>;
             reset-gpios = <&gpio0 RK_PA6 GPIO_ACTIVE_LOW>;"
         );
+        let clock = DCLK / self.periods();
         let timing = format!(
             "display-timings {{ timing0 {{
-                clock-frequency = <{CLOCK}>;
-                hactive = <{WIDTH}>; hfront-porch = <56>; hsync-len = <10>; hback-porch = <30>;
+                clock-frequency = <{clock}>;
+                hactive = <{WIDTH}>; hfront-porch = <376>; hsync-len = <10>; hback-porch = <30>;
                 vactive = <{HEIGHT}>; vfront-porch = <65>; vsync-len = <4>; vback-porch = <8>;
             }}; }};"
         );
@@ -237,9 +246,17 @@ impl Case {
         let picture = Pattern::Noise(7).picture(WIDTH, HEIGHT);
         run.assert_picture(self.interface(), &quantise(&picture, self.format.bits));
         let output = run.output(self.interface());
-        let per_cycle = if self.mcu == Mcu::No { 1 } else { MCU_CYCLE };
-        assert_eq!(output.dclk_hz, CLOCK * self.format.cycles * per_cycle);
-        assert_eq!(output.refresh_hz, 60.0);
+        let dclk = output.dclk_hz;
+        assert!(
+            dclk.abs_diff(DCLK) < DCLK * 15 / 1000,
+            "the dclk is {dclk} Hz"
+        );
+        let refresh = dclk as f64 / (RASTER * self.periods()) as f64;
+        assert!(
+            (output.refresh_hz - refresh).abs() < 0.01,
+            "{} Hz",
+            output.refresh_hz
+        );
         assert_eq!(output["vop"], self.row.source);
         run
     }

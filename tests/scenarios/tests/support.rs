@@ -237,6 +237,8 @@ fn every_supported_path_shows_the_picture() {
         let (overlay, bits) = panel(soc, interface);
         let wiring = match (soc.ids[0], interface) {
             ("rk3288", "mcu") => "&vop { mcu-rs-gpios = <&gpio2 RK_PA3 GPIO_ACTIVE_HIGH>; };",
+            // Its dclk goes no lower.
+            ("rv1106", "rgb") => "&test_rgb { panel-timing { clock-frequency = <31250000>; }; };",
             ("rk3308", _) => scenarios::RK3308_24_BITS,
             _ => "",
         };

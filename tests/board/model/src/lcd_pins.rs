@@ -141,8 +141,17 @@ impl Wires {
             };
             (signal, Vec::from_iter(runs.iter().filter_map(pad)))
         };
+        // A panel that follows the syncs alone may have a control line on the pad of data enable.
+        let lines =
+            ["enable-gpios", "reset-gpios"].map(|name| Pad::listed(panel, &panel.wired(name)));
+        let is_line = |(pad, _): &(Pad, u32)| lines.iter().flatten().any(|line| line.0 == *pad);
+        let last = if wire(DEN).1.iter().any(is_line) {
+            VSYNC
+        } else {
+            DEN
+        };
         let wires = |&data: &u32| {
-            let signals = (DCLK..=DEN).chain((0..DCLK).filter(|&n| bit(data, n)));
+            let signals = (DCLK..=last).chain((0..DCLK).filter(|&n| bit(data, n)));
             Vec::from_iter(signals.map(wire).filter(|wire| !wire.1.is_empty()))
         };
         let choices = buses(bus_format(panel), spread).iter().map(wires).collect();
