@@ -43,9 +43,10 @@ fn release(dev: &Device<Bound>, name: &CStr, after: Option<Delta>) -> Result {
         // SAFETY: `line` is a reset control or null, both of which the reset API takes.
         to_result(unsafe { bindings::reset_control_assert(line) }).map(|()| fsleep(length))
     });
-    // SAFETY: As above.
-    let result =
-        asserted.and_then(|()| to_result(unsafe { bindings::reset_control_deassert(line) }));
+    let result = asserted.and_then(|()| {
+        // SAFETY: As above.
+        to_result(unsafe { bindings::reset_control_deassert(line) })
+    });
     // SAFETY: As above, and `line` is not used again.
     unsafe { bindings::reset_control_put(line) };
     result
