@@ -140,6 +140,13 @@ fn describe_power(hw: &Hw, root: &Node) {
 /// Adds to the second guest's tree, `root`, what the boot loader has left.
 pub(crate) fn describe(hw: &Hw, root: &Node, logos: &[Logo], kind: Handover) {
     describe_power(hw, root);
+    // The first guest has made these settings, and then changed what the picture needed. A tree
+    // that asks for others than its boot loader's has the kernel retime the logo before any driver.
+    for node in root.walk() {
+        let names = node.properties().into_iter();
+        let assigned = names.filter(|name| name.starts_with("assigned-clock"));
+        assigned.for_each(|name| node.unset(&name));
+    }
 
     let mut pixels = Vec::new();
     for logo in logos {

@@ -108,7 +108,13 @@ const RS_GPIO: &str = "&vop { mcu-rs-gpios = <&gpio2 RK_PA3 GPIO_ACTIVE_HIGH>; }
 fn commands_stay_whole_after_frames_of_a_packed_format() {
     let socs = ["px30", "rk1808", "rk3288", "rk3308", "rv1106", "rv1126"];
     parallel(socs.map(|soc| (soc, soc)), |soc| {
-        let run = mcu(soc, if soc == "rk3288" { RS_GPIO } else { "" })
+        let changes = match soc {
+            "rk3288" => RS_GPIO,
+            // Its dclk goes no lower than 31.25 MHz.
+            "rv1106" => "&timing { clock-frequency = <3600000>; };",
+            _ => "",
+        };
+        let run = mcu(soc, changes)
             .kernel_arg("drm_kms_helper.fbdev_emulation=0")
             .client(&[
                 "show pattern=noise:1",
