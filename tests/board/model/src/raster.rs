@@ -106,10 +106,6 @@ impl Raster {
     /// Follows a change of registers or clocks; to be called after each.
     pub fn update(&mut self, hw: &mut Hw, layout: &mut impl Layout) {
         self.in_standby &= layout.standby();
-        hw.clocked.retain(|source| *source != self.source);
-        if hw.running(self.dclk) {
-            hw.clocked.push(self.source.clone());
-        }
         if !hw.running(self.dclk) {
             self.abort(hw, "lost its dclk");
         } else if !hw.running(self.aclk) {
@@ -119,6 +115,11 @@ impl Raster {
         } else if self.is_retimed(hw) {
             let what = format!("the dclk of {} changed its rate in a frame", self.label);
             hw.violation("rate-changed", what);
+        }
+        // A running dclk says little: a power domain starts that of any VOP that is resumed.
+        hw.scanning.retain(|source| *source != self.source);
+        if self.frame.is_some() || (self.mcu.selected() && hw.running(self.dclk)) {
+            hw.scanning.push(self.source.clone());
         }
     }
 

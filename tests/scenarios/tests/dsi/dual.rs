@@ -31,7 +31,7 @@ fn on_second_host() -> Panel {
 
 #[test]
 fn two_hosts_drive_eight_lanes() {
-    // A host that is not in burst mode counts its line in pixels: half of the panel's.
+    // Without bursts, the line of each host is timed by this driver and not by the core.
     let steady = Panel {
         flags: "MIPI_DSI_MODE_VIDEO".into(),
         ..eight_lanes()
@@ -45,7 +45,9 @@ fn two_hosts_drive_eight_lanes() {
         let run = dual_channel(soc, panel).client(&SHOW).run();
         run.assert_picture("on-dsi", &picture());
         assert_eq!(run.output("dsi")["lanes"], 8);
-        assert_eq!(run.output("dsi")["payload_mbps"], 180.0);
+        // Three bits of each pixel on a lane. RK3288's nearest dclk is 59.4 MHz.
+        let payload = if soc == "rk3288" { 178.2 } else { 180.0 };
+        assert_eq!(run.output("dsi")["payload_mbps"], payload);
         assert_eq!(commands(run.output("dsi")), COMMANDS);
         assert_all_off(&run);
     });

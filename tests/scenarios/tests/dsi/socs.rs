@@ -7,19 +7,19 @@ use scenarios::{parallel, Run};
 use serde_json::Value;
 use std::collections::BTreeSet;
 
-/// Each SoC, whether mainline drives it, the rate that mainline asks for, and what the PLL makes
-/// of that.
-const SOCS: [(&str, bool, u32, f64); 10] = [
-    ("px30", true, 450, 450.0),
-    ("rk3128", true, 450, 450.0),
-    ("rk3288", true, 450, 448.0),
-    ("rk3368", true, 450, 450.0),
-    ("rk3399", true, 450, 448.0),
-    ("rk3506", true, 450, 450.0),
-    ("rk3562", false, 450, 450.0),
-    ("rk3568", true, 450, 450.0),
-    ("rk3576", true, 400, 400.0),
-    ("rv1126", true, 450, 450.0),
+/// Each SoC, whether mainline drives it, a pixel clock in MHz that both drivers make alike, the
+/// rate that mainline asks for, and what the PLL makes of that.
+const SOCS: [(&str, bool, u32, u32, f64); 10] = [
+    ("px30", true, 30, 450, 450.0),
+    ("rk3128", true, 22, 330, 330.0),
+    ("rk3288", true, 30, 450, 448.0),
+    ("rk3368", true, 22, 330, 330.0),
+    ("rk3399", true, 30, 450, 448.0),
+    ("rk3506", true, 30, 450, 450.0),
+    ("rk3562", false, 30, 450, 450.0),
+    ("rk3568", true, 30, 450, 450.0),
+    ("rk3576", true, 30, 400, 400.0),
+    ("rv1126", true, 22, 330, 330.0),
 ];
 
 /// The registers in which a first-generation host differs between the two drivers at one rate.
@@ -61,9 +61,10 @@ fn differences(hosts: [&Value; 2]) -> Vec<&str> {
 #[test]
 fn every_soc_shows_the_picture_and_mainline_agrees() {
     let cases = SOCS.map(|soc| (soc.0, soc));
-    parallel(cases, |(soc, mainline, asked, mbps)| {
+    parallel(cases, |(soc, mainline, mhz, asked, mbps)| {
         let panel = Panel {
             lanes: 2,
+            clock_hz: mhz * 1_000_000,
             host_extra: format!("rockchip,lane-rate = <{asked}>;"),
             extra: "panel-timing { hsync-active = <0>; vsync-active = <1>; };".into(),
             ..Panel::default()

@@ -7,8 +7,16 @@ use scenarios::{Event, Pattern, Picture, Run, Scenario};
 /// The size of the small panels.
 pub const SIZE: (u32, u32) = (64, 48);
 
-/// 200 x 100 pixels with blanking, at 60 Hz.
+/// 1000 x 200 pixels with blanking, at 60 Hz. Some SoCs cannot make a much slower dclk.
 const TIMING: &str = "
+    timing: panel-timing {
+        clock-frequency = <12000000>;
+        hactive = <64>; hfront-porch = <866>; hsync-len = <30>; hback-porch = <40>;
+        vactive = <48>; vfront-porch = <130>; vsync-len = <2>; vback-porch = <20>;
+    };";
+
+/// 200 x 100 pixels with blanking, at 60 Hz. On the MCU bus a pixel takes several periods of dclk.
+const MCU_TIMING: &str = "
     timing: panel-timing {
         clock-frequency = <1200000>;
         hactive = <64>; hfront-porch = <66>; hsync-len = <30>; hback-porch = <40>;
@@ -49,11 +57,16 @@ pub fn mcu(soc: &str, changes: &str) -> Scenario {
                 reset-gpios = <&gpio0 RK_PA7 GPIO_ACTIVE_LOW>;
                 panel-init-sequence = [00 00 01 3a 01 00 01 55 00 00 01 11 00 00 01 29 00 00 01 2c];
                 panel-exit-sequence = [00 00 01 28 00 00 01 10];
-                {TIMING}
+                {MCU_TIMING}
             }};
         }};"#
     );
-    with(Scenario::new(soc).overlay(panel), changes)
+    // This SoC has no dclk below 31.25 MHz, so its frames get longer lines.
+    let faster = match soc {
+        "rv1106" => "&timing { clock-frequency = <3600000>; hfront-porch = <466>; };",
+        _ => "",
+    };
+    with(with(Scenario::new(soc).overlay(panel), faster), changes)
 }
 
 /// Returns the board of a shipped overlay, whose name starts with its SoC, and then `changes`.
@@ -68,6 +81,11 @@ fn with(scenario: Scenario, changes: &str) -> Scenario {
         "" => scenario,
         _ => scenario.overlay(changes),
     }
+}
+
+/// Returns the rate in Hz that a divisor makes of a PLL, rounded up as the kernel does.
+pub fn divided(pll_khz: u64, divisor: u64) -> u64 {
+    (pll_khz * 1000).div_ceil(divisor)
 }
 
 /// The client's steps that leave [`noise`] as the picture of the run.

@@ -2,7 +2,7 @@
 
 //! LVDS.
 
-use crate::bench::{assert_refused, noise, panel_on, shipped, times, SHOW_NOISE, SIZE};
+use crate::bench::{assert_refused, divided, noise, panel_on, shipped, times, SHOW_NOISE, SIZE};
 use scenarios::{parallel, quantise, smpte, Picture, Scenario};
 
 /// What a second channel needs on RK3568.
@@ -194,9 +194,16 @@ fn mainlines_driver_gives_the_same_picture() {
         let wanted = quantise(&smpte(1024, 768), [bits; 3]);
         theirs.assert_picture("lvds", &wanted);
         ours.assert_picture("lvds", &wanted);
-        for fact in ["mapping", "channels", "lvds_mbps", "timing"] {
-            assert_eq!(ours.output("lvds")[fact], theirs.output("lvds")[fact]);
+        let outputs = [&ours, &theirs].map(|run| run.output("lvds"));
+        for fact in ["mapping", "channels", "timing"] {
+            assert_eq!(outputs[0][fact], outputs[1][fact]);
         }
+        // On RK3288 the nearest rate is above 65 MHz, and mainline's driver only looks below.
+        let rates = match soc {
+            "rk3288" => [divided(594_000, 9), divided(500_000, 8)],
+            _ => [outputs[1].dclk_hz; 2],
+        };
+        assert_eq!(outputs.map(|output| output.dclk_hz), rates);
     });
 }
 

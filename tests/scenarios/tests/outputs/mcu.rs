@@ -2,7 +2,9 @@
 
 //! MCU panels: timing, sequences and refusals.
 
-use crate::bench::{self, assert_refused, mcu, noise, shipped, times, words, SHOW_NOISE, SIZE};
+use crate::bench::{
+    self, assert_refused, divided, mcu, noise, shipped, times, words, SHOW_NOISE, SIZE,
+};
 use scenarios::{parallel, quantise, smpte};
 
 const RGB565: [u32; 3] = [5, 6, 5];
@@ -11,23 +13,26 @@ fn pix_total(total: u32) -> String {
     format!("&vop {{ mcu-timing {{ mcu-pix-total = <{total}>; }}; }};")
 }
 
-/// The guide's dclk figures are 141122250 and 62721000 Hz, before DRM rounds the pixel clock.
+/// The guide works out 141.12 and 62.72 MHz. Each dclk is the nearest that a PLL and a divisor make.
 #[test]
-fn each_shipped_overlay_has_the_guides_figures() {
+fn each_shipped_overlay_comes_nearest_to_the_guides_figures() {
+    // The PLL in kHz, the divisor, the refresh rate, and the periods of dclk in a bus cycle.
     let cases = [
-        ("rv1103-mcu-rgb3x8", 7_840_000 * 18, 45.0, 42.5, [6, 6, 6]),
-        ("rv1106-mcu-rgb565", 10_453_000 * 6, 60.0, 95.7, RGB565),
-        ("px30-mcu-rgb666", 10_453_000 * 6, 60.0, 95.7, [6, 6, 6]),
-        ("rk3562-mcu-rgb565", 10_453_000 * 6, 60.0, 95.7, RGB565),
-        ("rk3506-mcu-rgb565", 10_453_000 * 7, 60.0, 95.7, RGB565),
-        ("rk3506-mcu-rgb2x8-hold", 7_840_000 * 14, 45.0, 63.8, RGB565),
-        ("rk3308-mcu-old-form", 10_453_000 * 10, 60.0, 95.7, RGB565),
+        ("rv1103-mcu-rgb3x8", 1_000_000, 7, 45.55, 6, [6, 6, 6]),
+        ("rv1106-mcu-rgb565", 1_188_000, 19, 59.81, 6, RGB565),
+        ("px30-mcu-rgb666", 816_000, 13, 60.05, 6, [6, 6, 6]),
+        ("rk3562-mcu-rgb565", 816_000, 13, 60.05, 6, RGB565),
+        ("rk3506-mcu-rgb565", 1_179_648, 16, 60.45, 7, RGB565),
+        ("rk3506-mcu-rgb2x8-hold", 1_200_000, 11, 44.72, 7, RGB565),
+        ("rk3308-mcu-old-form", 1_179_648, 11, 61.55, 10, RGB565),
     ];
-    parallel(cases.map(|c| (c.0, c)), |(name, dclk, hz, cycle, bits)| {
+    parallel(cases.map(|c| (c.0, c)), |case| {
+        let (name, pll_khz, divisor, hz, periods, bits) = case;
         let run = shipped(name, "").run();
-        let output = run.output("mcu");
+        let (output, dclk) = (run.output("mcu"), divided(pll_khz, divisor));
         assert_eq!((output.dclk_hz, output.refresh_hz), (dclk, hz));
         let cycle_ns = output["cycle_ns"].as_f64().unwrap();
+        let cycle = f64::from(periods) * 1e9 / dclk as f64;
         assert!((cycle_ns - cycle).abs() < 0.05, "{cycle_ns} ns");
         run.assert_picture("mcu", &quantise(&smpte(320, 480), bits));
     });
@@ -36,7 +41,8 @@ fn each_shipped_overlay_has_the_guides_figures() {
 #[test]
 fn pix_total_is_limited_as_the_guide_works_out() {
     let run = shipped("rv1106-mcu-rgb565", &pix_total(13)).run();
-    assert_eq!(run.output("mcu").dclk_hz, 10_453_000 * 14);
+    // The nearest to 14 x 10.453 MHz.
+    assert_eq!(run.output("mcu").dclk_hz, divided(1_188_000, 8));
 
     let cases = [
         ("rv1103-mcu-rgb3x8", 6, "164.64 MHz", "that works is 5;"),
@@ -60,8 +66,8 @@ fn every_byte_goes_out_after_its_delay() {
     let run = mcu("rk3308", changes).run();
     let sent = "c2a d00 d00 d00 d3f c3a d55 c11 c29 c2c c28 c10";
     assert_eq!(words(&run).join(" "), sent);
-    // Without `mcu-timing`, a cycle is ten periods.
-    assert_eq!(run.output("mcu").dclk_hz, 12_000_000);
+    // Without `mcu-timing`, a cycle is ten periods: this is the nearest to 12 MHz.
+    assert_eq!(run.output("mcu").dclk_hz, divided(1_300_000, 108));
 
     let word = |index: usize| run.output("mcu").commands[index].t_us;
     let first = |kind, name, value| times(&run, kind, name, value)[0];

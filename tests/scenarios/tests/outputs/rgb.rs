@@ -2,7 +2,7 @@
 
 //! Parallel and serial RGB.
 
-use crate::bench::{assert_refused, noise, rgb, shipped, times, SHOW_NOISE, SIZE};
+use crate::bench::{assert_refused, divided, noise, rgb, shipped, times, SHOW_NOISE, SIZE};
 use scenarios::{parallel, quantise, smpte, Run};
 use serde_json::json;
 
@@ -32,12 +32,12 @@ fn the_guides_18_bit_example_lights() {
 #[test]
 fn the_guides_spi_examples_light() {
     let cases = [
-        ("rv1106-spi-rgb666", [6, 6, 6]),
-        ("rk3308-spi-old-form", [5, 6, 5]),
+        ("rv1106-spi-rgb666", 59.69, [6, 6, 6]),
+        ("rk3308-spi-old-form", 59.92, [5, 6, 5]),
     ];
-    parallel(cases.map(|case| (case.0, case)), |(name, bits)| {
+    parallel(cases.map(|case| (case.0, case)), |(name, hz, bits)| {
         let run = shipped(name, "").run();
-        assert_eq!(run.output("rgb").refresh_hz, 60.0);
+        assert_eq!(run.output("rgb").refresh_hz, hz);
         run.assert_picture("rgb", &quantise(&smpte(320, 480), bits));
     });
 }
@@ -59,7 +59,13 @@ fn each_wiring_keeps_its_bits_and_dithers_the_rest() {
         let run = rgb(soc, &changes).client(SHOW_NOISE).run();
         run.assert_picture("rgb", &quantise(&noise(SIZE), bits));
         let output = run.output("rgb");
-        assert_eq!(output.dclk_hz, 1_200_000 * cycles);
+        // The nearest to 12 MHz for each cycle of a pixel.
+        let dclk = match cycles {
+            3 => divided(903_168, 25),
+            4 => divided(594_000, 12),
+            _ => 12_000_000 * cycles,
+        };
+        assert_eq!(output.dclk_hz, dclk);
         assert_eq!(output["dither"].is_null(), bits == [8, 8, 8]);
     });
 }

@@ -153,7 +153,7 @@ impl Route {
     ///
     /// To be called for each frame, once the driver has turned the panel on.
     pub fn check(&self, hw: &mut Hw, signal: &Signal) {
-        let fed = hw.clocked.iter().any(|source| self.selects(hw, source));
+        let fed = hw.scanning.iter().any(|source| self.selects(hw, source));
         // A VOP may start just before its output sets the multiplexer.
         if signal.port(self.port).is_some() && self.missed.replace(!fed) && !fed {
             let (vop, port) = (signal.source.label(), self.port);

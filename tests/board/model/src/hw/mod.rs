@@ -68,8 +68,8 @@ pub struct Hw {
     /// The panel on the MCU bus.
     pub(crate) mcu_bus: crate::mcu::Bus,
     pub(crate) paging: Vec<(Node, Paging)>,
-    /// The sources whose pixel clock runs.
-    pub(crate) clocked: Vec<Node>,
+    /// The sources that send frames, or drive the MCU bus.
+    pub(crate) scanning: Vec<Node>,
     pub(crate) new_frames: Vec<Rc<Signal>>,
     pub(crate) inputs_changed: bool,
     pub(crate) stall: u64,
@@ -102,7 +102,7 @@ impl Hw {
             signals: Vec::new(),
             mcu_bus: Default::default(),
             paging: Vec::new(),
-            clocked: Vec::new(),
+            scanning: Vec::new(),
             new_frames: Vec::new(),
             inputs_changed: false,
             stall: 0,
