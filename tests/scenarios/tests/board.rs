@@ -220,13 +220,15 @@ fn mainline_drives_two_panels_and_survives_suspend() {
 
 #[test]
 fn an_injected_fault_fails_one_call() {
-    let run = px30("")
+    // A power domain would take the fault, and keep it to itself. RK3308 has none.
+    let run = Scenario::new("rk3308")
+        .overlay(rgb_panel(160, 120, "") + RK3308_24_BITS)
         .unloaded()
         .sh("board fail clk 1; board load; test ! -e /dev/dri/card0; test $(board counter faults) = 1")
         .sh("board unload; board load")
         .client(&["show", "check"])
         .run();
-    run.assert_logged(&["failed to prepare dclk"]);
+    run.assert_logged(&["ff2e0000.vop", "failed with error -5"]);
 }
 
 #[test]

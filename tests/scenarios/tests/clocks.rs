@@ -121,6 +121,20 @@ fn unused_clocks_are_gated_at_the_end_of_the_boot() {
 }
 
 #[test]
+fn the_vop_of_rk3562_needs_clocks_that_the_kernel_does_not_link_to_it() {
+    for clock in ["aclk_top_vio", "aclk_vo_pre"] {
+        let stop = format!("sh board stop vop.{clock}; cat /sys/kernel/debug/dri/0/regs");
+        let scenario = Scenario::new("rk3562").overlay(rgb_panel(64, 48, ""));
+        let violations = scenario
+            .client(&["show", &stop])
+            .try_run()
+            .report
+            .violations;
+        assert!(violations.iter().any(|v| v.kind == "clock-off"), "{clock}");
+    }
+}
+
+#[test]
 fn a_clock_out_of_reach_is_refused_and_its_remedy_works() {
     let rig = rig_at("rv1106", Link::Rgb, 10_453_500);
     let run = rig.scenario().try_run();

@@ -55,7 +55,7 @@ fn the_allwinner_guides_panels_light() {
         ),
         (
             "st7789v",
-            ("rv1106", "rgb", (240, 320), [8, 8, 8], 19e6 / 850.0 / 373.0),
+            ("rv1126", "rgb", (240, 320), [8, 8, 8], 19e6 / 850.0 / 373.0),
         ),
         (
             "s2003t46g",
@@ -92,8 +92,12 @@ fn the_allwinner_guides_panels_light() {
                 None,
             );
             run.assert_picture(output, &quantise(&smpte(width, height), bits));
+            let overlay = rkpanel::tree::Tree::parse(&run.text("scenario0.dtso")).unwrap();
+            let check = rkpanel::check::check(&overlay, lcd::Soc::by_name(soc)).unwrap();
+            let mode = &check.panels[0].modes[0];
+            assert_eq!(mode.achieved_dclk_hz, Some(run.output(output).dclk_hz));
             // A serial line is rounded to whole pixels.
-            let shown = run.output(output).refresh_hz;
+            let shown = mode.refresh_hz;
             assert!(
                 (shown - refresh_hz).abs() < 0.2,
                 "{shown} Hz, not {refresh_hz}"

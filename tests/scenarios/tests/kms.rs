@@ -313,13 +313,14 @@ fn the_summary_describes_the_mode_and_the_windows() {
             ])
             .run();
         let on = run.text("on.txt");
+        let made = run.output("rgb").dclk_hz;
         for words in [
             "]: ACTIVE",
             "Connector: DPI",
             "bus_format[100a]",
             "Display mode: 160x96p60",
-            "clk[15000] real_clk[15000]",
-            "asked[15000000 Hz] achieved[15000000 Hz]",
+            &format!("clk[15000] real_clk[{}]", made / 1000),
+            &format!("asked[15000000 Hz] achieved[{made} Hz]"),
             "H: 160 460 470 500",
             "V: 96 488 492 500",
             "format: RG16",

@@ -304,6 +304,9 @@ impl<'a> Link<'a> {
                     last.problem += &format!(" (the mode {width}x{height} at {refresh_hz} Hz)");
                 }
             }
+            for warning in refusals.0.iter_mut().filter(|found| found.node.is_none()) {
+                warning.node = Some(node.path());
+            }
             modes.push(mode);
         }
         if modes.iter().any(|mode| !mode.refused) {

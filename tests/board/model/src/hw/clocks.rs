@@ -267,10 +267,10 @@ impl Hw {
         }
     }
 
-    /// Locks the PLLs whose time has come, unless the setting `pll-stuck` keeps them from it.
+    /// Locks the PLLs whose time has come.
     pub(crate) fn follow_plls(&mut self) {
         let due = self.clocks.cru.next_lock().is_some_and(|at| at <= self.now);
-        if due && self.setting("pll-stuck") != Some(1) {
+        if due {
             self.clocks.cru.lock_until(self.now);
             self.follow_cru();
         }
