@@ -26,6 +26,20 @@ pub struct Pll {
 
 const CRYSTAL_KHZ: u32 = 24_000;
 
+/// Tells whether the kernel's driver of Samsung's PHY has a setting for a rate.
+///
+/// It rounds the feedback divider to the nearest, and can only add a fraction to that.
+fn samsung_makes(kbps: u32) -> bool {
+    const STEP_KHZ: u32 = 2 * CRYSTAL_KHZ;
+    let oscillators = (0..7).map(|scaler| kbps << scaler);
+    let mut in_range = oscillators.filter(|khz| (2_600_000..=6_600_000).contains(khz));
+    in_range.any(|khz| {
+        (1..=4).map(|input_div| khz * input_div).any(|product| {
+            (64..=1023).contains(&(product / STEP_KHZ)) && product % STEP_KHZ < STEP_KHZ / 2
+        })
+    })
+}
+
 impl Phy {
     /// Returns the setting that results from asking for `mbps`.
     pub fn pll(self, mbps: u32) -> Option<Pll> {
@@ -35,11 +49,13 @@ impl Phy {
             Self::Innosilicon => (CRYSTAL_KHZ / 2, 1..=2),
             Self::Synopsys => (CRYSTAL_KHZ, 1..=4),
             Self::Samsung => {
+                // Its driver tries again 100 kbit/s higher. Every 12 Mbit/s need no fraction.
+                let mut rates = (kbps..=kbps + 12_000).step_by(100);
                 return Some(Pll {
-                    kbps,
+                    kbps: rates.find(|&kbps| samsung_makes(kbps))?,
                     input_div: 0,
                     feedback_div: 0,
-                })
+                });
             }
         };
         let settings = input_divs.filter_map(|input_div: u32| {

@@ -64,6 +64,16 @@ fn a_rate_that_rounds_to_below_the_payload_is_raised() {
 }
 
 #[test]
+fn samsungs_pll_skips_the_rates_that_need_a_negative_fraction() {
+    let made = |mbps| lcd::dsi::Phy::Samsung.pll(mbps).map(|pll| pll.kbps);
+    assert_eq!(made(1066), Some(1_066_000));
+    assert_eq!(made(1067), Some(1_068_000));
+    for mbps in 80..=2500 {
+        assert!(made(mbps).is_some_and(|kbps| kbps <= 2_500_000), "{mbps}");
+    }
+}
+
+#[test]
 fn a_given_rate_is_kept_or_refused() {
     let with = |soc, rate| {
         let mut tree = board(soc, 58_200_000);
