@@ -206,6 +206,8 @@ fn a_still_picture_in_hold_mode_costs_no_bus_cycle() {
 fn in_hold_mode_a_write_to_fbdev_sends_a_frame() {
     let run = mcu("rv1106", HOLD)
         .client(&[
+            // Without a console, nothing else is sure to set fbdev's mode.
+            "sh echo 0 >/sys/class/graphics/fb0/blank",
             "fbdev binary:1",
             "sleep 300",
             "sh board snap first",
