@@ -5,7 +5,9 @@
 mod rig;
 
 use rig::{Link, Rig, SIZE};
-use scenarios::{parallel, quantise, smpte, Handover, Pattern, Picture, Run, Scenario};
+use scenarios::{
+    dsi_panel, parallel, quantise, rgb_panel, smpte, Handover, Pattern, Picture, Run, Scenario,
+};
 
 /// Returns a board whose script starts while the logo shows.
 fn board(rig: &Rig, kind: Handover) -> Scenario {
@@ -82,6 +84,22 @@ fn the_drivers_take_over_from_simpledrm() {
         let bound = |file| run.text(file).contains("card0-Unknown-1");
         assert!(bound("before.txt") && !bound("after.txt"));
     });
+}
+
+#[test]
+fn both_ports_of_a_vop2_are_taken_over() {
+    // The board has one backlight.
+    let rgb = rgb_panel(160, 96, "").replace("backlight = <&backlight>;", "");
+    let phy = r#"&video_phy { status = "okay"; };"#;
+    let run = Scenario::new("rk3568")
+        .overlay(rgb + phy + &dsi_panel(128, 200, ""))
+        .handover(Handover::Simpledrm)
+        .unloaded()
+        .sh("board snap boot; board load")
+        .client(&["show", "flip 2", "check"])
+        .run();
+    let outputs = run.snapshot("boot").outputs;
+    assert_eq!(outputs.iter().filter(|output| output.lit).count(), 2);
 }
 
 /// These have no device that would switch the VOP's power domain off before the drivers load.

@@ -125,8 +125,8 @@ impl Board {
     /// Returns the logo that will take the place of each picture, one after the other from
     /// `address`. The guest that lit the panels must still be there.
     pub fn draw_logos(&mut self, mut address: u32) -> Vec<Logo> {
-        let mut logos = Vec::new();
-        for signal in self.hw.signals().to_vec() {
+        let (signals, mut logos) = (self.hw.signals().to_vec(), Vec::new());
+        for signal in signals {
             let Some(layer) = signal.setup.scene.layers.first() else {
                 continue;
             };
