@@ -111,7 +111,6 @@ impl platform::Driver for Driver {
             kms::irq::request_shared(dev, line, controller.clone())?;
         }
         controller.take_over(dev, &power)?;
-        controller.dclks.iter().try_for_each(Dclk::step_aside)?;
         kms::supplier::offer(dev, controller)
     }
 }

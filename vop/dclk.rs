@@ -48,6 +48,9 @@ const MAX_STAGES: usize = 3;
 /// The input of the multiplexer behind a divider that its fraction is on. The divider is on 0.
 const FRACTION_INPUT: u32 = 1;
 
+/// What the kernel calls a PLL is a switch, with the crystal on input 0 and the PLL proper here.
+const LOCKED_INPUT: u32 = 1;
+
 /// A rate that has been set is right if it is within one part in this many.
 const PRECISION: u32 = 1000;
 
@@ -140,11 +143,13 @@ impl Path {
         self.plls.iter().position(|pll| self.divider.runs_from(pll))
     }
 
+    fn is_for_displays(&self, index: usize) -> bool {
+        (self.tree.plls.get(index)).is_some_and(|pll| pll.role == Role::Display)
+    }
+
     /// Returns the present source if that is a PLL for displays.
     fn display_source(&self) -> Option<usize> {
-        let role = |index: usize| self.tree.plls.get(index).map(|pll| pll.role);
-        self.source()
-            .filter(|&pll| role(pll) == Some(Role::Display))
+        self.source().filter(|&pll| self.is_for_displays(pll))
     }
 
     fn protect_source(&self) -> Result<Option<Protected>> {
@@ -161,7 +166,10 @@ impl Path {
         let pll = self.pll(index)?;
         self.shared.store(pll.is_enabled(), Relaxed);
         let _steady = self.protect_source()?;
-        self.divider.set_rate(1)?;
+        // The kernel crashes on setting the rate of a divider whose source it does not have.
+        if self.divider.rate() != 0 {
+            self.divider.set_rate(1)?;
+        }
         self.divider.set_parent(pll)
     }
 
@@ -177,15 +185,15 @@ impl Path {
         }
     }
 
-    /// Gives a PLL another rate. Fails with `EBUSY` if something else runs from it.
+    /// Gives a PLL another rate. Fails with `EBUSY` unless it is for displays, and idle.
     fn retune(&self, index: usize, hz: u32) -> Result {
         let pll = self.pll(index)?;
         self.step_aside()?;
-        if pll.is_enabled() {
+        if !self.is_for_displays(index) || pll.is_enabled() {
             return Err(EBUSY);
         }
         // The kernel's driver waits for the lock, and tries again for ever if the PLL is off.
-        let _on = pll.enable()?;
+        let _on = pll.input(LOCKED_INPUT)?.enable()?;
         pll.set_rate(hz)
     }
 

@@ -4,7 +4,10 @@
 
 use crate::{
     controller::Controller,
-    dclk::Deal,
+    dclk::{
+        Dclk,
+        Deal, //
+    },
     debug,
     layout::Share,
     link::Link,
@@ -146,6 +149,9 @@ fn bind(dev: &Device<Bound>) -> Result<Registration<'_>> {
         let pipe = Pipe::new(controller.clone(), share, link.clone(), deal.clone())?;
         builder = pipe.add_to(builder, route)?;
     }
+    // Not before now: the probe of an output applies its `assigned-clock-parents`.
+    let mut dclks = paths.iter().flat_map(|path| &path.controller.dclks);
+    dclks.try_for_each(Dclk::step_aside)?;
     let registration = builder.register()?;
     name_left_out(dev, &node, &paths)?;
     Ok(registration)

@@ -216,6 +216,20 @@ fn the_tree_can_give_the_pll_to_the_other_display() {
 }
 
 #[test]
+fn a_pll_that_the_output_assigns_is_still_retuned() {
+    let mut rig = rig_at("rk3568", Link::Dsi, 96_000_000);
+    rig.host.cell("assigned-clocks", "&cru 223");
+    rig.host.cell("assigned-clock-parents", "&cru 5");
+    // The board's tree has the VOP assign the other PLL, and the output's driver comes later.
+    let scenario = rig.scenario().unloaded().sh("board load vop; board load");
+    let run = scenario
+        .client(&["show", &format!("sh {}", save("lit"))])
+        .run();
+    assert_eq!(summary(&run, "lit")["vpll"].1 % 96_000_000, 0);
+    assert_eq!(run.output("dsi").dclk_hz, 96_000_000);
+}
+
+#[test]
 fn two_plls_serve_two_displays() {
     let phy = "&video_phy { status = \"okay\"; };";
     assert_eq!(two_displays("rk3568", phy).0, [68_000_000, 96_000_000]);
