@@ -10,6 +10,8 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+const DEFAULT_SOC: &str = "px30";
+
 /// No tree or overlay is anywhere near this large.
 const MAX_INPUT: u64 = 16 << 20;
 
@@ -136,6 +138,33 @@ fn base_source(setup: &Setup, data: &Node) -> Result<PathBuf> {
     })
 }
 
+/// Returns `path` or, if that is not there, the board of that name in the kernel's source.
+fn find_tree(setup: &Setup, path: &Path) -> PathBuf {
+    let folders = [
+        "",
+        "arch/arm64/boot/dts/rockchip",
+        "arch/arm/boot/dts/rockchip",
+    ];
+    let in_kernel = folders.map(|folder| setup.source.join(folder).join(path));
+    let mut places = std::iter::once(path.into()).chain(in_kernel);
+    places
+        .find(|place: &PathBuf| place.exists())
+        .unwrap_or(path.into())
+}
+
+fn soc_data(soc: &str) -> PathBuf {
+    top().join(format!("tests/board/socs/{soc}.dtso"))
+}
+
+/// Returns the first SoC of the board's that the `compatible` of a tree names.
+fn soc_of(root: &Node) -> Option<String> {
+    let names = root.strings("compatible");
+    let mut socs = names
+        .iter()
+        .filter_map(|name| name.strip_prefix("rockchip,"));
+    socs.find(|soc| soc_data(soc).exists()).map(String::from)
+}
+
 fn known_socs() -> String {
     let files = fs::read_dir(top().join("tests/board/socs"))
         .into_iter()
@@ -155,22 +184,30 @@ pub(crate) fn build(setup: &Setup, options: &Options, scratch: &Path) -> Result<
         scratch,
         bare: options.bare,
     };
-    let data = top().join(format!("tests/board/socs/{}.dtso", options.soc));
-    if !data.exists() {
-        return Err(format!(
-            "there is no SoC '{}'; choose from {}",
-            options.soc,
-            known_socs()
-        )
-        .into());
-    }
-    let base = match &options.dtb {
-        Some(path) => path.clone(),
-        None => base_source(setup, &load(&compiler.compile(&data, true)?)?)?,
+    let compile = |path: &Path| compiler.compile(path, false).context(path.display());
+    let own = options
+        .dtb
+        .as_deref()
+        .map(|path| compile(&find_tree(setup, path)))
+        .transpose()?;
+    let soc = match (&options.soc, &own) {
+        (Some(soc), _) => soc.clone(),
+        (None, Some(tree)) => soc_of(&load(tree)?).unwrap_or(DEFAULT_SOC.into()),
+        (None, None) => DEFAULT_SOC.into(),
     };
-    let mut tree = compiler.compile(&base, false).context(base.display())?;
+    let data = soc_data(&soc);
+    if !data.exists() {
+        return Err(format!("there is no SoC '{soc}'; choose from {}", known_socs()).into());
+    }
+    let mut tree = match own {
+        Some(tree) => tree,
+        None => compile(&base_source(
+            setup,
+            &load(&compiler.compile(&data, true)?)?,
+        )?)?,
+    };
     let base = load(&tree)?;
-    let shipped = top().join(format!("overlays/soc/{}.dtso", options.soc));
+    let shipped = top().join(format!("overlays/soc/{soc}.dtso"));
     if !options.bare {
         tree = compiler.apply_own(&tree, &shipped)?;
     }

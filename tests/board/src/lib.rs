@@ -58,8 +58,8 @@ pub enum Handover {
 /// What to run.
 #[derive(Clone, Debug)]
 pub struct Options {
-    /// The SoC, by its name in `tests/board/socs/`.
-    pub soc: String,
+    /// The SoC, by its name in `tests/board/socs/`. Without one it is that of the tree, or PX30.
+    pub soc: Option<String>,
     /// Another base tree than the SoC's.
     pub dtb: Option<PathBuf>,
     /// Leaves out the SoC's overlay from `overlays/soc/`.
@@ -90,7 +90,7 @@ impl Options {
     /// Returns the options that show colour bars on a PX30 with this project's drivers.
     pub fn new(out: impl Into<PathBuf>) -> Self {
         Self {
-            soc: "px30".into(),
+            soc: None,
             dtb: None,
             bare: false,
             overlays: Vec::new(),

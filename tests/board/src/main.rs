@@ -35,7 +35,7 @@ fn parse() -> Result<Option<Options>> {
     }
     while let Some(argument) = parser.next()? {
         match argument {
-            Long("soc") => options.soc = parser.value()?.string()?,
+            Long("soc") => options.soc = Some(parser.value()?.string()?),
             Long("dtb") => options.dtb = Some(parser.value()?.into()),
             Long("overlay") => options.overlays.push(parser.value()?.into()),
             Long("driver") => {

@@ -29,12 +29,19 @@ impl Scenario {
     /// Starts from an SoC's board with no panel, with our drivers, on the release kernel.
     pub fn new(soc: &str) -> Self {
         let mut options = Options::new("");
-        options.soc = soc.into();
+        options.soc = Some(soc.into());
         Self {
             options,
             overlays: Vec::new(),
             script: None,
         }
+    }
+
+    /// Starts from one of the kernel's board trees, such as `px30-evb`, which names its SoC.
+    pub fn on_board(name: &str) -> Self {
+        let mut this = Self::new("");
+        (this.options.soc, this.options.dtb) = (None, Some(format!("{name}.dts").into()));
+        this
     }
 
     /// Leaves out the SoC's overlay, so that the base tree runs as it is.

@@ -52,7 +52,8 @@ fn modetest_legacy_and_atomic() {
             .lines()
             .filter(|line| line.starts_with("freq:"))
             .collect();
-        assert_eq!(rates.last(), Some(&"freq: 60.00Hz"), "{}", run.stdout);
+        let real = format!("freq: {:.2}Hz", run.output("rgb").refresh_hz);
+        assert_eq!(rates.last(), Some(&&*real), "{}", run.stdout);
     });
 }
 

@@ -230,6 +230,20 @@ fn a_pll_that_the_output_assigns_is_still_retuned() {
 }
 
 #[test]
+fn a_handheld_is_not_held_to_the_pll_rate_of_its_own_panel() {
+    let boards = [
+        "rk3566-powkiddy-rk2023",
+        "rk3566-anbernic-rg353p",
+        "rk3326-anbernic-rg351m",
+    ];
+    parallel(boards.map(|board| (board, board)), |board| {
+        let panel = at(&dsi_panel(64, 48, ""), 27_000_000);
+        let run = Scenario::on_board(board).overlay(panel).run();
+        assert_eq!(run.output("dsi").dclk_hz, 27_000_000);
+    });
+}
+
+#[test]
 fn two_plls_serve_two_displays() {
     let phy = "&video_phy { status = \"okay\"; };";
     assert_eq!(two_displays("rk3568", phy).0, [68_000_000, 96_000_000]);
