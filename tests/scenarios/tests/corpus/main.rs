@@ -180,7 +180,11 @@ fn assert_lit_on(boards: [&str; 2], soc: &str, wanted: impl Fn(&Record) -> bool)
             .enumerate()
             .filter(|(n, _)| all || n % 8 == first);
         let rows = parallel(chosen.map(|(_, (id, record))| (id, record)), |record| {
-            let rig = record.rig();
+            let mut rig = record.rig();
+            // The RK3566 boards have DSI on their second port, which ends at 200 MHz.
+            if record.timing()["clock-frequency"] > 200_000_000 {
+                rig.fragments += "&dsi_in_vp0 { status = \"okay\"; };";
+            }
             let run = rig.scenario().dtb(&tree).try_run();
             assert!(assert_lit(&run, record, &rig) <= 2.0);
             format!("lit on {board}")
