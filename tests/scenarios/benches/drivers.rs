@@ -20,6 +20,7 @@ struct Costs {
     flip_vop_accesses: f64,
     flip_iommu_accesses: f64,
     bind_accesses: f64,
+    bind_display_accesses: f64,
     missed_flips: f64,
     idle_interrupts: f64,
     first_pixel_ms: f64,
@@ -78,6 +79,10 @@ fn count(board: &Scenario) -> Costs {
         flip_vop_accesses: per_flip(|report| accesses_to(report, "vopb")),
         flip_iommu_accesses: per_flip(|report| accesses_to(report, "vopb_mmu")),
         bind_accesses: growth(&run, "unbound", "bound", accesses),
+        bind_display_accesses: growth(&run, "unbound", "bound", |report| {
+            let blocks = ["vopb", "vopl", "vopb_mmu", "vopl_mmu"];
+            blocks.iter().map(|block| accesses_to(report, block)).sum()
+        }),
         missed_flips: run.value("flip", "missed"),
         idle_interrupts: growth(&run, "still", "later", |r| r.counter("interrupts") as f64) / 10.0,
         first_pixel_ms: (lit.t_us - enable.t_us) as f64 / 1000.0,
@@ -202,6 +207,8 @@ fn main() {
         both(|c| c.bind_accesses),
         200.0,
     );
+    let display = both(|c| c.bind_display_accesses);
+    row("  of these, to VOPs and IOMMUs", display, 200.0);
     row("CPU time per flip, us", times, times[1]);
     row("Flips missed in 10,000", both(|c| c.missed_flips), 0.0);
     row(
