@@ -216,7 +216,7 @@ impl Sources {
                         fraction_hz: None,
                     };
                     let (hz, odd) = (setting.hz(), divisor > 1 && divisor % 2 == 1);
-                    // A rate that is too fast only serves to say how near the tree comes.
+                    // A rate past the ceiling is taken only if the tree makes none below it.
                     let rank = (
                         hz > wish.max_hz,
                         hz.abs_diff(wish.hz),
