@@ -19,11 +19,16 @@ use crate::overlay::{self, Cell, Description, Target, Value};
 use crate::tree::{Node, Tree};
 use crate::{Error, Result};
 
+/// Tells whether two SoCs are variants of one chip, by their VOP.
+pub fn same_family(one: &Soc, other: &Soc) -> bool {
+    one.vops[0].compatibles == other.vops[0].compatibles
+}
+
 /// Returns the SoC that the user named, or else that of the base tree.
 pub fn target_soc(options: &Options) -> Result<Option<&'static Soc>> {
     let named = options.soc.as_deref().map(soc_by_name).transpose()?;
     match (named, options.base.as_ref().and_then(soc_of)) {
-        (Some(named), Some(own)) if named.vops[0].compatibles != own.vops[0].compatibles => {
+        (Some(named), Some(own)) if !same_family(named, own) => {
             let problem = format!(
                 "--soc says {}, but the base tree is for {}",
                 named.name, own.name
