@@ -26,7 +26,7 @@ pub use bars::{quantise, smpte};
 pub use board::Handover;
 pub use guest::{Pattern, Picture};
 pub use inputs::{corpus, corpus_records, guides, packages, skip, top};
-pub use panels::{dsi_panel, rgb_panel, RK3308_24_BITS};
+pub use panels::{dsi_panel, rgb_panel, second_rgb_panel, RK3308_24_BITS};
 pub use parallel::parallel;
 pub use report::{Command, Event, Mmio, Output, Report, Violation};
 pub use run::{load_png, Run};

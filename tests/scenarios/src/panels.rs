@@ -49,6 +49,11 @@ pub fn rgb_panel(width: u32, height: u32, properties: &str) -> String {
     )
 }
 
+/// Returns an [`rgb_panel`] that can run beside another panel: the board has only one backlight.
+pub fn second_rgb_panel(width: u32, height: u32) -> String {
+    rgb_panel(width, height, "").replace("backlight = <&backlight>;", "")
+}
+
 /// Returns the overlay of a four-lane DSI panel, labelled `test_dsi`, with further `properties`.
 pub fn dsi_panel(width: u32, height: u32, properties: &str) -> String {
     let timing = timing(width, height);

@@ -5,7 +5,7 @@
 mod rig;
 
 use rig::{Link, Rig};
-use scenarios::{dsi_panel, parallel, rgb_panel, smpte, Run, Scenario};
+use scenarios::{dsi_panel, parallel, rgb_panel, second_rgb_panel, smpte, Run, Scenario};
 use std::collections::BTreeMap;
 
 /// Each family of clock driver, with an output that it has and the kernel's name for its dclk.
@@ -165,7 +165,7 @@ fn a_fraction_makes_what_the_divider_cannot() {
 
 /// Two panels that each want the SoC's one PLL for displays. They start in either order.
 fn two_displays(soc: &str, more: &str) -> ([u64; 2], Run) {
-    let rgb = rgb_panel(64, 48, "").replace("backlight = <&backlight>;", "");
+    let rgb = second_rgb_panel(64, 48);
     let overlay = at(&rgb, 68_000_000) + &at(&dsi_panel(64, 48, ""), 96_000_000) + more;
     let [first, second] = [["0", "1"], ["1", "0"]].map(|order| {
         let [one, other] = order.map(|n| format!("output {n}"));

@@ -6,7 +6,8 @@ mod rig;
 
 use rig::{Link, Rig, SIZE};
 use scenarios::{
-    dsi_panel, parallel, quantise, rgb_panel, smpte, Handover, Pattern, Picture, Run, Scenario,
+    dsi_panel, parallel, quantise, second_rgb_panel, smpte, Handover, Pattern, Picture, Run,
+    Scenario,
 };
 
 /// Returns a board whose script starts while the logo shows.
@@ -88,8 +89,7 @@ fn the_drivers_take_over_from_simpledrm() {
 
 #[test]
 fn both_ports_of_a_vop2_are_taken_over() {
-    // The board has one backlight.
-    let rgb = rgb_panel(160, 96, "").replace("backlight = <&backlight>;", "");
+    let rgb = second_rgb_panel(160, 96);
     let phy = r#"&video_phy { status = "okay"; };"#;
     let run = Scenario::new("rk3568")
         .overlay(rgb + phy + &dsi_panel(128, 200, ""))

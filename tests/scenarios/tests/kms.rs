@@ -2,7 +2,9 @@
 
 //! What a compositor or a video player expects of a KMS device, on the debug kernel.
 
-use scenarios::{dsi_panel, parallel, rgb_panel, Pattern, Picture, Run, Scenario};
+use scenarios::{
+    dsi_panel, parallel, rgb_panel, second_rgb_panel, Pattern, Picture, Run, Scenario,
+};
 
 const WIDTH: u32 = 160;
 const HEIGHT: u32 = 96;
@@ -204,8 +206,7 @@ fn fbdev_pans_and_blanks() {
 #[test]
 fn two_displays_are_independent() {
     parallel(LAYOUTS.map(|soc| (soc, soc)), |soc| {
-        // The board has one backlight, which the DSI panel of its base tree already names.
-        let rgb = rgb_panel(WIDTH, HEIGHT, "").replace("backlight = <&backlight>;", "");
+        let rgb = second_rgb_panel(WIDTH, HEIGHT);
         let phy = if soc == "rk3568" {
             "&video_phy { status = \"okay\"; };"
         } else {

@@ -8,7 +8,7 @@
 mod rig;
 
 use rig::{Link, Rig};
-use scenarios::{dsi_panel, parallel, rgb_panel, Scenario};
+use scenarios::{dsi_panel, parallel, second_rgb_panel, Scenario};
 
 /// Between them: each register layout, each output driver, and the work between MCU frames.
 fn paths() -> [(&'static str, Rig); 4] {
@@ -159,8 +159,7 @@ fn nothing_turns_the_display_on_after_its_shutdown() {
 #[test]
 fn two_displays_are_independent() {
     parallel(["px30", "rk3568"].map(|soc| (soc, soc)), |soc| {
-        // The board has one backlight, which the DSI panel of its base tree already names.
-        let rgb = rgb_panel(160, 96, "").replace("backlight = <&backlight>;", "");
+        let rgb = second_rgb_panel(160, 96);
         let phy = r#"&video_phy { status = "okay"; };"#;
         let run = Scenario::new(soc)
             .smp()
